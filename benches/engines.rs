@@ -2,7 +2,9 @@
 
 use criterion::{BenchmarkId, Criterion, Throughput};
 use slimaut::gfm::{self, CheckOptions};
-use slimaut::{Automaton, Budget, Construction, Engine, Game, LazyAutomaton, StateId, format, generate};
+use slimaut::{
+    Automaton, Budget, Construction, Engine, Game, LazyAutomaton, StateId, format, generate,
+};
 
 const ENGINES: [Engine; 3] = [Engine::Explicit, Engine::Symbolic, Engine::Auto];
 
@@ -34,18 +36,24 @@ fn image(criterion: &mut Criterion) {
     group.sample_size(10);
     let budget = Budget::unlimited();
     for (name, automaton) in irregular_and_structured() {
-        let image = slimaut_symbolic::image_of_reachable(&automaton, Construction::Slim, &budget).unwrap();
-        group
-            .bench_function(BenchmarkId::new("symbolic", &name), |bencher| bencher.iter(|| image().unwrap()));
-        let mut lazy = LazyAutomaton::construction(&automaton, Construction::Slim, &budget).unwrap();
+        let image =
+            slimaut_symbolic::image_of_reachable(&automaton, Construction::Slim, &budget).unwrap();
+        group.bench_function(BenchmarkId::new("symbolic", &name), |bencher| {
+            bencher.iter(|| image().unwrap())
+        });
+        let mut lazy =
+            LazyAutomaton::construction(&automaton, Construction::Slim, &budget).unwrap();
         let mut expand_all = || {
             (0..)
                 .map_while(|state| {
-                    (state < lazy.state_count()).then(|| lazy.edges(StateId::new(state), &budget).unwrap())
+                    (state < lazy.state_count())
+                        .then(|| lazy.edges(StateId::new(state), &budget).unwrap())
                 })
                 .count()
         };
-        group.bench_function(BenchmarkId::new("explicit", &name), |bencher| bencher.iter(&mut expand_all));
+        group.bench_function(BenchmarkId::new("explicit", &name), |bencher| {
+            bencher.iter(&mut expand_all)
+        });
     }
 }
 
@@ -75,8 +83,15 @@ fn games(criterion: &mut Criterion) {
     let mut play = |name: &str, automaton: &Automaton, kind, game: Game, engine: Engine| {
         group.bench_function(format!("{game}/{engine}/{kind}/{name}"), |bencher| {
             bencher.iter(|| {
-                slimaut::simulates(automaton, automaton, Some(kind), game, engine, &Budget::unlimited())
-                    .unwrap()
+                slimaut::simulates(
+                    automaton,
+                    automaton,
+                    Some(kind),
+                    game,
+                    engine,
+                    &Budget::unlimited(),
+                )
+                .unwrap()
             });
         });
     };
@@ -111,7 +126,8 @@ fn text(criterion: &mut Criterion) {
     let budget = Budget::unlimited();
     for length in [7, 10, 13, 16] {
         let automaton =
-            slimaut::build(&generate::lookback(length).unwrap(), Construction::Slim, None, &budget).unwrap();
+            slimaut::build(&generate::lookback(length).unwrap(), Construction::Slim, None, &budget)
+                .unwrap();
         let print = || format::to_hoa(&automaton, &[], &budget).unwrap();
         let (text, states) = (print(), automaton.state_count());
         group.throughput(Throughput::Bytes(text.len() as u64));

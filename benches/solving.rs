@@ -1,4 +1,5 @@
-//! Reading, exploring and solving PRISM models. `storm.py` beside it compares the binary with Storm.
+//! Reading, exploring and solving PRISM models. `storm.py` beside it compares the binary with
+//! Storm.
 
 use criterion::{BenchmarkId, Criterion, Throughput};
 use slimaut::mdp::{Model, Program, Property};
@@ -44,11 +45,13 @@ fn reading(criterion: &mut Criterion) {
 
 fn solving(criterion: &mut Criterion) {
     let budget = Budget::unlimited();
-    let chocolates = Source::new("oddChocolates", include_str!("../data/models/oddChocolates.prism"));
+    let chocolates =
+        Source::new("oddChocolates", include_str!("../data/models/oddChocolates.prism"));
     for (source, formula) in [(chocolates, "FG odd"), (grid(200), "F goal")] {
         let model = Model::parse(&source, &[], &budget).unwrap();
         let property =
-            Property::new(&ltl::translate(&formula.parse().unwrap(), &budget).unwrap(), &budget).unwrap();
+            Property::new(&ltl::translate(&formula.parse().unwrap(), &budget).unwrap(), &budget)
+                .unwrap();
         let mut group = criterion.benchmark_group(source.name());
         group.sample_size(10).throughput(Throughput::Elements(model.state_count() as u64));
         group.bench_function("explore", |bencher| {

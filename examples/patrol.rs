@@ -45,7 +45,8 @@ impl Robot {
 /// The learned value of taking an edge of the automaton together with a move.
 type Values = HashMap<(Robot, StateId), Vec<f64>>;
 
-/// Runs one episode of Q-learning, and gives the number of accepting edges; `None` if the property failed.
+/// Runs one episode of Q-learning, and gives the number of accepting edges; `None` if the property
+/// failed.
 fn episode(
     property: &Property,
     objective: &mut Objective,
@@ -60,7 +61,9 @@ fn episode(
         let choices = objective.choices(&property.letter(|name| robot.is(name)))?;
         // An optimistic first value makes the robot try everything.
         let row = values.entry(position).or_insert_with(|| vec![0.5; choices.len() * MOVES.len()]);
-        let Some(best) = (0..row.len()).max_by(|&a, &b| row[a].total_cmp(&row[b])) else { return Ok(None) };
+        let Some(best) = (0..row.len()).max_by(|&a, &b| row[a].total_cmp(&row[b])) else {
+            return Ok(None);
+        };
         let decision = if rng.random_bool(explore) { rng.random_range(0..row.len()) } else { best };
 
         let choice = choices[decision / MOVES.len()];

@@ -27,43 +27,29 @@
 //!
 //! Every call that can take long is given a [`Budget`], and stops with a [`Limit`] when that ends.
 
+mod automata;
 pub mod best;
-mod boolean;
-mod build;
-mod decode;
 mod engine;
-mod error;
-pub mod experiment;
-mod explicit;
-#[doc(hidden)]
-pub mod files;
 pub mod format;
+mod game;
 pub mod generate;
 pub mod gfm;
-mod lazy;
 pub mod learn;
 pub mod ltl;
 pub mod mdp;
-mod plot;
-mod query;
-mod race;
-mod reach;
 pub mod reduce;
-mod simulation;
-mod source;
+mod text;
 
-pub use build::build;
-pub use engine::Engine;
-pub use error::Error;
-pub use lazy::LazyAutomaton;
+pub use engine::{Engine, LazyAutomaton, Query, Reachability, build, reach};
+pub use game::{Game, Simulation, simulates};
 pub use num_bigint::BigUint;
-pub use query::Query;
-pub use reach::{Reachability, reach};
-pub use simulation::{Game, Simulation, simulates};
 pub use slimaut_symbolic::{
-    Automaton, Budget, Construction, Cube, Edge, Guard, Letter, Limit, MAX_PROPOSITIONS, PropId, StateId,
+    Automaton, Budget, Construction, Cube, Edge, Guard, Letter, Limit, MAX_PROPOSITIONS, PropId,
+    StateId,
 };
-pub use source::{InputError, Source};
+#[doc(hidden)]
+pub use text::files;
+pub use text::{Error, InputError, Source};
 
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]

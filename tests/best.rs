@@ -3,7 +3,8 @@
 mod common;
 
 use common::{
-    data, example, outside_data, random_automaton, random_lasso, rng, slimaut, slimaut_with_input, tsv,
+    data, example, outside_data, random_automaton, random_lasso, rng, slimaut, slimaut_with_input,
+    tsv,
 };
 use slimaut::best::{self, Options};
 use slimaut::generate::{self, Family, RandomLtl};
@@ -27,7 +28,9 @@ fn best_for(formula: &Formula, options: Options) -> Automaton {
 }
 
 fn verdict(automaton: &Automaton) -> &'static str {
-    gfm::check(automaton, &CheckOptions::default().with_effort(Some(0.02)), &unlimited()).verdict.name()
+    gfm::check(automaton, &CheckOptions::default().with_effort(Some(0.02)), &unlimited())
+        .verdict
+        .name()
 }
 
 fn simulates(duplicator: &Automaton, spoiler: &Automaton) -> bool {
@@ -49,7 +52,8 @@ fn assert_language(automaton: &Automaton, expected: impl Fn(&[Letter], &[Letter]
     }
 }
 
-/// Checks the automata of `best` with and without a bound on branching, and gives how many `check` proved.
+/// Checks the automata of `best` with and without a bound on branching, and gives how many `check`
+/// proved.
 #[track_caller]
 fn assert_gfm_for(
     best: impl Fn(Options) -> Automaton,
@@ -70,11 +74,18 @@ fn assert_gfm_for(
 #[test]
 fn the_best_automata_of_random_formulas_are_gfm_and_equivalent() {
     let plain = RandomLtl::new(3, 5..=20).unwrap();
-    let limits =
-        [("F", 5.0), ("G", 5.0), ("X", 3.0), ("and", 3.0), ("or", 3.0), ("true", 0.0), ("false", 0.0)];
-    let weighted = limits
-        .iter()
-        .fold(plain.clone(), |random, &(symbol, weight)| random.with_weight(symbol, weight).unwrap());
+    let limits = [
+        ("F", 5.0),
+        ("G", 5.0),
+        ("X", 3.0),
+        ("and", 3.0),
+        ("or", 3.0),
+        ("true", 0.0),
+        ("false", 0.0),
+    ];
+    let weighted = limits.iter().fold(plain.clone(), |random, &(symbol, weight)| {
+        random.with_weight(symbol, weight).unwrap()
+    });
     let mut proved = 0;
     for (random, index) in [&plain, &weighted].into_iter().cycle().zip(0..300) {
         let formula = random.sample(7, index).unwrap();
@@ -91,7 +102,8 @@ fn the_best_automata_of_random_automata_are_gfm_and_equivalent() {
     let (mut rng, mut proved) = (rng(11), 0);
     for _ in 0..300 {
         let input = random_automaton(&mut rng, 6, 2);
-        let best = |options| best::for_automaton(&input, options, &unlimited()).unwrap().into_automaton();
+        let best =
+            |options| best::for_automaton(&input, options, &unlimited()).unwrap().into_automaton();
         proved += assert_gfm_for(best, |prefix, cycle| input.accepts(prefix, cycle));
         if input.initial().len() == 1 && verdict(&input) == "gfm" {
             assert!(best(Options::default()).state_count() <= input.state_count(), "{input:?}");
@@ -111,7 +123,8 @@ fn known_languages_get_their_small_automata() {
         ("Gc & GF(a & X[30]b)", 31, ""),
         ("FGc | GF(a & X[30]b)", 33, ""),
     ] {
-        let found = best::for_formula(&text.parse().unwrap(), Options::default(), &unlimited()).unwrap();
+        let found =
+            best::for_formula(&text.parse().unwrap(), Options::default(), &unlimited()).unwrap();
         assert!(
             found.automaton().state_count() <= states && found.reason().contains(reason),
             "{text}: {found:?}"
@@ -140,7 +153,8 @@ fn the_patterns_are_gfm_and_equivalent() {
     }
 }
 
-/// Every state of the input guesses the next letter, so a jump to any single one dies on a fair coin.
+/// Every state of the input guesses the next letter, so a jump to any single one dies on a fair
+/// coin.
 #[test]
 fn jumps_go_to_sets_of_states() {
     let input = format::parse_str(
@@ -150,7 +164,8 @@ fn jumps_go_to_sets_of_states() {
         State: 2 {0} [!0&1] 1 [!0&1] 2 --END--"#,
     )
     .unwrap();
-    let found = best::for_automaton(&input, Options::default(), &unlimited()).unwrap().into_automaton();
+    let found =
+        best::for_automaton(&input, Options::default(), &unlimited()).unwrap().into_automaton();
     assert_eq!((found.state_count(), verdict(&found)), (2, "gfm"));
 }
 
@@ -176,8 +191,9 @@ fn a_reduction_simulates_its_input_and_keeps_its_language_and_shape() {
         let (states, propositions) = [(6, 1), (5, 2), (3, 8)][round / 3 % 3];
         let random = random_automaton(&mut rng, states, propositions);
         let kind = [None, Some(Construction::Slim), Some(Construction::Breakpoint)][round % 3];
-        let input =
-            kind.map_or(random.clone(), |kind| slimaut::build(&random, kind, None, &unlimited()).unwrap());
+        let input = kind.map_or(random.clone(), |kind| {
+            slimaut::build(&random, kind, None, &unlimited()).unwrap()
+        });
         let reduced = reduce(&input, &unlimited()).unwrap();
         assert_language(&reduced, |prefix, cycle| input.accepts(prefix, cycle));
         assert!(simulates(&reduced, &input), "{input:?}");
@@ -192,7 +208,8 @@ fn a_reduction_simulates_its_input_and_keeps_its_language_and_shape() {
 #[test]
 fn a_slim_automaton_of_a_hundred_thousand_states_is_reduced() {
     let slim =
-        slimaut::build(&generate::lookback(14).unwrap(), Construction::Slim, None, &unlimited()).unwrap();
+        slimaut::build(&generate::lookback(14).unwrap(), Construction::Slim, None, &unlimited())
+            .unwrap();
     let reduced = reduce(&slim, &unlimited()).unwrap();
     assert!(
         slim.state_count() > 100_000 && reduced.state_count() < slim.state_count() / 2,
@@ -212,7 +229,9 @@ fn wins_by_definition(duplicator: &Automaton, spoiler: &Automaton, with_delay: b
     let letters = [Letter::default(), Letter::from_iter([PropId::new(0)])];
     let positions: Vec<(StateId, StateId, bool)> = spoiler
         .states()
-        .flat_map(|hers| duplicator.states().flat_map(move |his| [(hers, his, false), (hers, his, true)]))
+        .flat_map(|hers| {
+            duplicator.states().flat_map(move |his| [(hers, his, false), (hers, his, true)])
+        })
         .collect();
     let step = |settled: &[_], nearer: &[_]| {
         let survives = |&(hers, his, in_debt): &(StateId, StateId, bool)| {
@@ -221,7 +240,11 @@ fn wins_by_definition(duplicator: &Automaton, spoiler: &Automaton, with_delay: b
                     duplicator.edges_on(his, letter).any(|reply| {
                         let owes = (in_debt || edge.accepting) && !reply.accepting;
                         let next = (edge.target, reply.target, owes);
-                        if owes { with_delay && nearer.contains(&next) } else { settled.contains(&next) }
+                        if owes {
+                            with_delay && nearer.contains(&next)
+                        } else {
+                            settled.contains(&next)
+                        }
                     })
                 })
             })
@@ -229,8 +252,9 @@ fn wins_by_definition(duplicator: &Automaton, spoiler: &Automaton, with_delay: b
         positions.iter().copied().filter(survives).collect::<Vec<_>>()
     };
     let rounds = || 0..=positions.len();
-    let won = rounds()
-        .fold(positions.clone(), |settled, _| rounds().fold(Vec::new(), |nearer, _| step(&settled, &nearer)));
+    let won = rounds().fold(positions.clone(), |settled, _| {
+        rounds().fold(Vec::new(), |nearer, _| step(&settled, &nearer))
+    });
     won.contains(&(spoiler.initial()[0], duplicator.initial()[0], false))
 }
 
@@ -238,10 +262,12 @@ fn wins_by_definition(duplicator: &Automaton, spoiler: &Automaton, with_delay: b
 fn direct_and_delayed_simulation_follow_their_definitions() {
     let (mut rng, mut outcomes) = (rng(3), [0; 3]);
     for _ in 0..1500 {
-        let (duplicator, spoiler) = (random_automaton(&mut rng, 4, 1), random_automaton(&mut rng, 3, 1));
+        let (duplicator, spoiler) =
+            (random_automaton(&mut rng, 4, 1), random_automaton(&mut rng, 3, 1));
         let direct = simulates_directly(&duplicator, &spoiler, &unlimited()).unwrap();
         let delayed = simulates_with_delay(&duplicator, &spoiler, &unlimited()).unwrap();
-        let expected = [false, true].map(|with_delay| wins_by_definition(&duplicator, &spoiler, with_delay));
+        let expected =
+            [false, true].map(|with_delay| wins_by_definition(&duplicator, &spoiler, with_delay));
         assert_eq!([direct, delayed], expected, "{duplicator:?} {spoiler:?}");
         assert!(!delayed || simulates(&duplicator, &spoiler));
         outcomes[usize::from(direct) + usize::from(delayed)] += 1;
@@ -259,18 +285,23 @@ fn the_commands_build_reduce_and_compare() {
 
     let input = "data/examples/guess-or-die.hoa";
     let states = |arguments: &[&str]| {
-        slimaut(&[arguments, &[input, "--json"]].concat()).expect(0).json()[0]["states"].as_u64().unwrap()
+        slimaut(&[arguments, &[input, "--json"]].concat()).expect(0).json()[0]["states"]
+            .as_u64()
+            .unwrap()
     };
     assert_eq!(states(&["build"]), 4);
-    assert!(states(&["build", "--kind", "slim", "--reduce"]) < states(&["build", "--kind", "slim"]));
+    assert!(
+        states(&["build", "--kind", "slim", "--reduce"]) < states(&["build", "--kind", "slim"])
+    );
     assert_eq!(states(&["reduce"]), 4);
     slimaut(&["build", input, "--max-states", "3"]).expect(3);
     slimaut(&["build", input, "--max-branching", "1"]).expect(2);
     slimaut(&["build", input, "--max-branching", "2", "--kind", "sldba"]).expect(2);
 
     let wins = |game, duplicator, spoiler| {
-        slimaut(&["simulates", "--json", "--game", game, "-f", duplicator, "-f", spoiler]).expect(0).json()[0]
-            ["simulates"]
+        slimaut(&["simulates", "--json", "--game", game, "-f", duplicator, "-f", spoiler])
+            .expect(0)
+            .json()[0]["simulates"]
             == true
     };
     assert!(wins("direct", "GF(a | b)", "GFb") && !wins("delayed", "GFb", "GF(a | b)"));
@@ -281,6 +312,7 @@ fn the_commands_build_reduce_and_compare() {
 fn the_number_of_threads_does_not_change_the_automata() {
     let formulas = std::fs::read_to_string(data("random-ltl/formulas.ltl")).unwrap();
     let some = formulas.lines().take(25).collect::<Vec<_>>().join("\n");
-    let built = |jobs| slimaut_with_input(&["build", "-F", "-", "--jobs", jobs], &some).expect(0).stdout;
+    let built =
+        |jobs| slimaut_with_input(&["build", "-F", "-", "--jobs", jobs], &some).expect(0).stdout;
     assert_eq!(built("1"), built("3"));
 }

@@ -44,8 +44,16 @@ fn inputs_are_answered_in_the_order_given_and_a_bad_one_spares_the_rest() {
         rows.iter().map(|row| row.get("error").is_some()).collect::<Vec<_>>(),
         [false, false, true, true, false]
     );
-    assert!(rows.iter().zip(1..).all(|(row, index)| row["index"] == index && row["seconds"].is_number()));
-    assert!(run.stderr.contains("missing.hoa: ") && run.stderr.contains("-f #2:1:4: "), "{}", run.stderr);
+    assert!(
+        rows.iter()
+            .zip(1..)
+            .all(|(row, index)| row["index"] == index && row["seconds"].is_number())
+    );
+    assert!(
+        run.stderr.contains("missing.hoa: ") && run.stderr.contains("-f #2:1:4: "),
+        "{}",
+        run.stderr
+    );
 }
 
 #[test]
@@ -54,7 +62,8 @@ fn the_output_does_not_depend_on_the_number_of_threads() {
     let stream: String = corpus.split_inclusive("--END--").take(85).collect::<String>() + &huge();
     for command in ["check", "reach"] {
         let rows = ["1", "3"].map(|jobs| {
-            let mut rows = slimaut_with_input(&[command, "--json", "--jobs", jobs], &stream).expect(0).json();
+            let mut rows =
+                slimaut_with_input(&[command, "--json", "--jobs", jobs], &stream).expect(0).json();
             rows.iter_mut().for_each(|row| row["seconds"] = Value::Null);
             rows
         });
@@ -71,7 +80,8 @@ fn a_limit_ends_one_input_and_the_batch_goes_on() {
         (["build", "--kind", "slim", "--max-memory", "20M"], "memory"),
         (["build", "--kind", "slim", "--max-states", "4"], "size"),
     ] {
-        let rows = slimaut_with_input(&[&arguments[..], &["--json"]].concat(), &stream).expect(3).json();
+        let rows =
+            slimaut_with_input(&[&arguments[..], &["--json"]].concat(), &stream).expect(3).json();
         assert_eq!(
             (&rows[0]["limit"], rows[0]["error"].is_string(), rows[1].get("error")),
             (&limit.into(), true, None)
@@ -83,7 +93,8 @@ fn a_limit_ends_one_input_and_the_batch_goes_on() {
         .max_by_key(|piece| piece.len())
         .unwrap()
         .to_owned();
-    for (flag, value, limit) in [("--timeout", "0.3", "timeout"), ("--max-memory", "30M", "memory")] {
+    for (flag, value, limit) in [("--timeout", "0.3", "timeout"), ("--max-memory", "30M", "memory")]
+    {
         assert_eq!(
             slimaut_with_input(&["reach", "--json", "--engine", "symbolic", flag, value], &largest)
                 .expect(3)
@@ -95,12 +106,19 @@ fn a_limit_ends_one_input_and_the_batch_goes_on() {
 
 #[test]
 fn auto_goes_on_past_the_variables_of_the_symbolic_engine() {
-    let body: String =
-        (0..20_000).map(|state| format!("State: {state} [t] {} {{0}}\n", (state + 1) % 20_000)).collect();
+    let body: String = (0..20_000)
+        .map(|state| format!("State: {state} [t] {} {{0}}\n", (state + 1) % 20_000))
+        .collect();
     let ring = format!("HOA: v1 Start: 0 Acceptance: 1 Inf(0) --BODY-- {body} --END--");
-    assert_eq!(slimaut_with_input(&["reach", "--json"], &ring).expect(0).json()[0]["states"], "20000");
+    assert_eq!(
+        slimaut_with_input(&["reach", "--json"], &ring).expect(0).json()[0]["states"],
+        "20000"
+    );
     assert!(
-        slimaut_with_input(&["reach", "--engine", "symbolic"], &ring).expect(3).stderr.contains("size limit")
+        slimaut_with_input(&["reach", "--engine", "symbolic"], &ring)
+            .expect(3)
+            .stderr
+            .contains("size limit")
     );
 }
 
@@ -118,7 +136,8 @@ fn an_answer_comes_before_the_input_ends() {
 
 #[test]
 fn a_closed_pipe_ends_the_run_quietly() {
-    let mut child = spawn(&["build", "--kind", "slim", data("random-ltl/automata.hoa").to_str().unwrap()]);
+    let mut child =
+        spawn(&["build", "--kind", "slim", data("random-ltl/automata.hoa").to_str().unwrap()]);
     child.stdout.take().unwrap().read_exact(&mut [0; 100]).unwrap();
     let output = child.wait_with_output().unwrap();
     assert_eq!((output.status.code(), &output.stderr[..]), (Some(0), &b""[..]));
@@ -144,7 +163,9 @@ fn build_reports_what_it_built() {
     );
     let complete = row(&["--kind", "slim", "--complete"]);
     assert!(complete["states"] == 5 && complete["hoa"].as_str().unwrap().contains(" complete"));
-    assert!(slimaut(&["build", "--kind", "breakpoint", SMALL]).expect(0).stderr.contains("neither GFM"));
+    assert!(
+        slimaut(&["build", "--kind", "breakpoint", SMALL]).expect(0).stderr.contains("neither GFM")
+    );
     assert!(slimaut(&["build", "--format", "dot", SMALL]).expect(0).stdout.starts_with("digraph"));
 }
 
@@ -159,7 +180,10 @@ fn bad_usage_is_refused() {
         ["--engine", "x"],
     ] {
         assert!(
-            slimaut(&[&["reach", SMALL], &arguments[..]].concat()).expect(2).stderr.contains(arguments[0])
+            slimaut(&[&["reach", SMALL], &arguments[..]].concat())
+                .expect(2)
+                .stderr
+                .contains(arguments[0])
         );
     }
 }

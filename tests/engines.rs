@@ -2,18 +2,25 @@
 
 mod common;
 
-use common::{data, example, random_automaton, random_guesser, random_lasso, reference, rng, slimaut, tsv};
+use common::{
+    data, example, random_automaton, random_guesser, random_lasso, reference, rng, slimaut, tsv,
+};
 use rand::Rng;
 use rand::seq::SliceRandom;
 use slimaut::{
-    Automaton, BigUint, Budget, Construction, Engine, Game, Guard, LazyAutomaton, Limit, PropId, Query,
-    Reachability, Source, StateId, format, generate,
+    Automaton, BigUint, Budget, Construction, Engine, Game, Guard, LazyAutomaton, Limit, PropId,
+    Query, Reachability, Source, StateId, format, generate,
 };
 
 const ENGINES: [Engine; 2] = [Engine::Explicit, Engine::Symbolic];
 const GAMES: [Game; 3] = [Game::Sim0, Game::Sim1, Game::Sim2];
 
-fn reach(automaton: &Automaton, kind: Construction, query: Option<&str>, engine: Engine) -> Reachability {
+fn reach(
+    automaton: &Automaton,
+    kind: Construction,
+    query: Option<&str>,
+    engine: Engine,
+) -> Reachability {
     let query = query.map(|text| Query::parse(&Source::new("query", text)).unwrap());
     slimaut::reach(automaton, kind, query.as_ref(), engine, &Budget::unlimited()).unwrap()
 }
@@ -29,7 +36,9 @@ fn simulates(
     game: Game,
     engine: Engine,
 ) -> bool {
-    slimaut::simulates(duplicator, spoiler, kind, game, engine, &Budget::unlimited()).unwrap().simulates
+    slimaut::simulates(duplicator, spoiler, kind, game, engine, &Budget::unlimited())
+        .unwrap()
+        .simulates
 }
 
 fn gaec(length: usize) -> Game {
@@ -65,7 +74,10 @@ fn the_examples_have_their_sizes() {
         for kind in [Construction::Slim, Construction::Cautious, Construction::Breakpoint] {
             assert_eq!(build(&automaton, kind).state_count().to_string(), row[kind.name()]);
             for engine in ENGINES {
-                assert_eq!(reach(&automaton, kind, None, engine).states.to_string(), row[kind.name()]);
+                assert_eq!(
+                    reach(&automaton, kind, None, engine).states.to_string(),
+                    row[kind.name()]
+                );
             }
         }
     }
@@ -179,7 +191,11 @@ fn a_word_is_shortest_and_leads_to_a_matching_state() {
             reach(&automaton, kind, Some("S(2) & !B(0) & (|S| >= 2 | |B| != 0) & |S| < 5"), engine)
         });
         assert_eq!(found[0].matching, found[1].matching);
-        assert_eq!(found[0].word.as_ref().map(Vec::len), found[1].word.as_ref().map(Vec::len), "seed {seed}");
+        assert_eq!(
+            found[0].word.as_ref().map(Vec::len),
+            found[1].word.as_ref().map(Vec::len),
+            "seed {seed}"
+        );
         assert_eq!(found[0].word.is_some(), found[0].matching != Some(BigUint::ZERO));
         for word in found.iter().filter_map(|found| found.word.as_ref()) {
             let mut lazy = LazyAutomaton::construction(&automaton, kind, &budget).unwrap();
@@ -216,7 +232,10 @@ fn the_constructions_keep_the_language_and_slim_ones_are_slim() {
                 _ => usize::MAX,
             };
             let enabled = |state| {
-                reference::letters(&built).iter().map(|letter| built.edges_on(state, letter).count()).max()
+                reference::letters(&built)
+                    .iter()
+                    .map(|letter| built.edges_on(state, letter).count())
+                    .max()
             };
             let branching = built.states().filter_map(enabled).max().unwrap_or(0);
             assert!(
@@ -225,7 +244,8 @@ fn the_constructions_keep_the_language_and_slim_ones_are_slim() {
             );
             for _ in 0..12 {
                 let (prefix, cycle) = random_lasso(rng, 2);
-                let (given, found) = (automaton.accepts(&prefix, &cycle), built.accepts(&prefix, &cycle));
+                let (given, found) =
+                    (automaton.accepts(&prefix, &cycle), built.accepts(&prefix, &cycle));
                 assert!(given == found || (given && !kind.keeps_language()), "seed {seed}, {kind}");
             }
         }
@@ -238,13 +258,18 @@ fn both_engines_follow_the_definitions_of_the_games() {
     for seed in 0..1500 {
         let rng = &mut rng(seed);
         let propositions = rng.random_range(1..=2);
-        let duplicator = [random_automaton, random_guesser][seed as usize % 2](rng, 4, propositions);
+        let duplicator =
+            [random_automaton, random_guesser][seed as usize % 2](rng, 4, propositions);
         let (spoiler, kind) = match seed % 3 {
             0 => (random_automaton(rng, 3, propositions), None),
-            _ => (duplicator.clone(), Some(Construction::ALL[seed as usize % Construction::ALL.len()])),
+            _ => (
+                duplicator.clone(),
+                Some(Construction::ALL[seed as usize % Construction::ALL.len()]),
+            ),
         };
-        let mut listed =
-            kind.map_or_else(|| spoiler.clone(), |kind| build(&spoiler, kind)).with_one_initial_state();
+        let mut listed = kind
+            .map_or_else(|| spoiler.clone(), |kind| build(&spoiler, kind))
+            .with_one_initial_state();
         listed.merge_edges(&Budget::unlimited()).unwrap();
         if listed.state_count() > 14 {
             continue;
@@ -297,9 +322,11 @@ fn the_papers_example_needs_the_update() {
 
 #[test]
 fn an_update_is_not_free() {
-    // With free updates, a duplicator who accepts nothing would win against a cycle of two accepting edges.
+    // With free updates, a duplicator who accepts nothing would win against a cycle of two
+    // accepting edges.
     let parse = |body: &str| {
-        format::parse_str(&format!("HOA: v1 Start: 0 Acceptance: 1 Inf(0) --BODY-- {body} --END--")).unwrap()
+        format::parse_str(&format!("HOA: v1 Start: 0 Acceptance: 1 Inf(0) --BODY-- {body} --END--"))
+            .unwrap()
     };
     let (empty, cycle) = (parse("State: 0 [t] 0"), parse("State: 0 [t] 1 {0} State: 1 [t] 0 {0}"));
     // This one accepts a word too, so that it is not trimmed to the sink.
@@ -350,11 +377,15 @@ fn the_commands_report_their_answers() {
         (&found["states"], &found["transitions"], &found["depth"]),
         (&"4".into(), &"9".into(), &2.into())
     );
-    assert_eq!((&found["matching"], &found["word"]), (&"1".into(), &serde_json::json!([["a"], ["a"]])));
+    assert_eq!(
+        (&found["matching"], &found["word"]),
+        (&"1".into(), &serde_json::json!([["a"], ["a"]]))
+    );
     let files = ["data/examples/gfa-or-gfb.hoa", "data/examples/gfa-or-gfb-det.hoa"];
     for (game, expected) in [("sim1", false), ("gaec:1", true)] {
         assert_eq!(
-            slimaut(&["simulates", "--json", "--game", game, files[0], files[1]]).expect(0).json()[0]["simulates"],
+            slimaut(&["simulates", "--json", "--game", game, files[0], files[1]]).expect(0).json()
+                [0]["simulates"],
             expected
         );
     }
@@ -366,6 +397,9 @@ fn the_commands_report_their_answers() {
             .contains("--query:1:13: expected a number")
     );
     assert!(
-        slimaut(&["reach", "--query", "S(3)", files[0]]).expect(2).stderr.contains("state 3 does not exist")
+        slimaut(&["reach", "--query", "S(3)", files[0]])
+            .expect(2)
+            .stderr
+            .contains("state 3 does not exist")
     );
 }

@@ -68,7 +68,9 @@ impl Lab {
     fn answers(&self, out: &str) -> Vec<Value> {
         let mut rows = self.rows(out);
         for row in &mut rows {
-            row.as_object_mut().unwrap().retain(|key, _| !key.ends_with("seconds") && key != "peak_bytes");
+            row.as_object_mut()
+                .unwrap()
+                .retain(|key, _| !key.ends_with("seconds") && key != "peak_bytes");
         }
         rows
     }
@@ -86,8 +88,10 @@ impl Lab {
 
     /// The index of every whole line of the journal, in rising order: one for each time a case ran.
     fn journal(&self, out: &str) -> Vec<u64> {
-        let texts =
-            self.files(&format!("{out}/journal")).into_iter().map(|file| fs::read_to_string(file).unwrap());
+        let texts = self
+            .files(&format!("{out}/journal"))
+            .into_iter()
+            .map(|file| fs::read_to_string(file).unwrap());
         let text = texts.collect::<Vec<_>>().join("\n");
         let rows = text.lines().filter_map(|line| serde_json::from_str::<Value>(line).ok());
         let mut indices: Vec<_> = rows.map(|row| row["index"].as_u64().unwrap()).collect();
@@ -156,7 +160,15 @@ fn limits_and_bad_inputs_are_rows_and_a_higher_limit_repeats_only_its_own() {
 fn a_killed_run_resumes_with_nothing_lost_or_repeated() {
     let lab = Lab::new(format!("{SWEEP}{ENDLESS}"));
     let mut command = Command::new(env!("CARGO_BIN_EXE_slimaut"));
-    command.args(["experiment", &lab.path("sweep.toml"), "--out", &lab.path("out"), "--json", "--jobs", "1"]);
+    command.args([
+        "experiment",
+        &lab.path("sweep.toml"),
+        "--out",
+        &lab.path("out"),
+        "--json",
+        "--jobs",
+        "1",
+    ]);
     let mut run = command.stdout(Stdio::piped()).spawn().unwrap();
     let before: Vec<_> =
         BufReader::new(run.stdout.take().unwrap()).lines().take(14).map(Result::unwrap).collect();
@@ -181,7 +193,8 @@ fn a_damaged_row_is_named_and_measured_again() {
     let lab = Lab::new(SWEEP);
     lab.run("out", &["--jobs", "1"]).expect(0);
     let (answers, journal) = (lab.answers("out"), &lab.files("out/journal")[0]);
-    fs::write(journal, fs::read_to_string(journal).unwrap().replace("{\"index\":3,", "\0\0")).unwrap();
+    fs::write(journal, fs::read_to_string(journal).unwrap().replace("{\"index\":3,", "\0\0"))
+        .unwrap();
     assert_has(&lab.run("out", &[]).expect(0).stderr, ".log:3: this row is damaged");
     assert_eq!(lab.answers("out"), answers);
 }
@@ -192,7 +205,10 @@ fn a_folder_with_other_contents_is_left_alone() {
     lab.run("out", &["--sample", "1"]).expect(0);
     let rows = lab.rows("out");
     assert_has(&lab.run("out", &["--seed", "1"]).expect(2).stderr, "its seed is 0, not 1");
-    assert_has(&lab.named("learning", "out", &[]).expect(2).stderr, "it is `sweep`, not `learning`");
+    assert_has(
+        &lab.named("learning", "out", &[]).expect(2).stderr,
+        "it is `sweep`, not `learning`",
+    );
     for (old, new, cause) in [
         ("1..3", "2..3", "its case 1 is `any-stable / any-stable 1 / explicit`"),
         ("count = 4", "count = 5", "it has 14 cases, not 16"),
@@ -260,12 +276,22 @@ fn gnu_parallel_spreads_a_run() {
     let lab = Lab::new(SWEEP);
     for out in ["shared", "part{}"] {
         let mut parallel = Command::new("parallel");
-        parallel.args(["--quote", "--jobs", "3", env!("CARGO_BIN_EXE_slimaut"), "experiment", "sweep.toml"]);
-        parallel.args(["--shard", "{}/3", "--out", out, ":::", "1", "2", "3"]).current_dir(lab.path("."));
+        parallel.args([
+            "--quote",
+            "--jobs",
+            "3",
+            env!("CARGO_BIN_EXE_slimaut"),
+            "experiment",
+            "sweep.toml",
+        ]);
+        parallel
+            .args(["--shard", "{}/3", "--out", out, ":::", "1", "2", "3"])
+            .current_dir(lab.path("."));
         let output = parallel.output().unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     }
-    lab.named("merge", "merged", &[&lab.path("part1"), &lab.path("part2"), &lab.path("part3")]).expect(0);
+    lab.named("merge", "merged", &[&lab.path("part1"), &lab.path("part2"), &lab.path("part3")])
+        .expect(0);
     assert_eq!(lab.journal("shared"), Vec::from_iter(1..=14));
     assert_eq!(lab.answers("merged"), lab.answers("shared"));
 }
@@ -286,8 +312,14 @@ fn a_bad_sweep_gets_its_place_and_cause_and_no_folder() {
         ("[[sweep]]\nfamily = 'lookback'\nsizes = [1, -2]", "3:13: `sizes` must be a whole number"),
         ("[[sweep]]\nfamily = 'lookback'\nsizes = '9..2'", "3:9: `sizes` must be numbers"),
         ("[[sweep]]\nfamily = 'lookback'\nsizes = 999999", "3:9: the size of a family"),
-        ("[[sweep]]\nfamily = 'lookback'\nsizes = 2\ncount = 3", "4:1: `count` does not go with `family`"),
-        ("[[sweep]]\nrandom = 'ltl'\nsizes = '1..99'\ncount = 99999", "4:9: an experiment has at most"),
+        (
+            "[[sweep]]\nfamily = 'lookback'\nsizes = 2\ncount = 3",
+            "4:1: `count` does not go with `family`",
+        ),
+        (
+            "[[sweep]]\nrandom = 'ltl'\nsizes = '1..99'\ncount = 99999",
+            "4:9: an experiment has at most",
+        ),
         ("[[sweep]]\nrandom = 'nba'\nsizes = 1", "3:9: at size 1: the transition density"),
         ("[[sweep]]\nrandom = 'nba'\ncommand = 'translate'", "2:10: these are automata"),
         ("[[sweep]]\nformulas = 'a'\nengines = ['auto', 'auto']", "3:20: `auto` is listed twice"),
@@ -298,14 +330,18 @@ fn a_bad_sweep_gets_its_place_and_cause_and_no_folder() {
         assert_has(&lab.run("out", &[]).expect(2).stderr, &format!("sweep.toml:{message}"));
         assert!(!Path::new(&lab.path("out")).exists());
     }
-    assert_has(&Lab::new("").named("papers", "out", &[]).expect(2).stderr, "`papers` is no experiment");
+    assert_has(
+        &Lab::new("").named("papers", "out", &[]).expect(2).stderr,
+        "`papers` is no experiment",
+    );
 }
 
 #[test]
 fn a_sweep_saved_on_windows_reads_the_same_and_finds_its_files() {
     let sweep = "[[sweep]]\ncommand = 'check'\nfiles = ['in.hoa']\n[[sweep]]\ncommand = 'translate'\nformula-files = ['in.ltl']\n";
-    let units =
-        "\u{FEFF}".encode_utf16().chain(sweep.replace('\n', "\r\n").encode_utf16().collect::<Vec<_>>());
+    let units = "\u{FEFF}"
+        .encode_utf16()
+        .chain(sweep.replace('\n', "\r\n").encode_utf16().collect::<Vec<_>>());
     let lab = Lab::new(units.flat_map(u16::to_le_bytes).collect::<Vec<_>>());
     let example = |name| fs::read_to_string(data(name)).unwrap();
     lab.write("in.hoa", example("examples/guess-next.hoa") + &example("examples/forgiving.hoa"));
@@ -318,7 +354,8 @@ fn a_sweep_saved_on_windows_reads_the_same_and_finds_its_files() {
 #[test]
 fn names_stay_text() {
     let (name, formula) = ("=1+1</svg><script>&", "F \"<img src=x>, y\"");
-    let lab = Lab::new(format!("name = '{name}'\n[[sweep]]\nname = '{name}'\nformulas = ['{formula}']"));
+    let lab =
+        Lab::new(format!("name = '{name}'\n[[sweep]]\nname = '{name}'\nformulas = ['{formula}']"));
     lab.run("out", &[]).expect(0);
     assert_eq!(lab.rows("out")[0]["group"], name);
     for table in ["out/results.csv", "out/summary.csv"] {
@@ -334,10 +371,14 @@ fn names_stay_text() {
 
 #[test]
 fn counts_past_floating_point_stay_exact_and_are_plotted() {
-    let lab =
-        Lab::new("[[sweep]]\nfamily = 'lookback'\nsizes = [2, 130]\nengine = 'symbolic'\ntimeout = 600");
+    let lab = Lab::new(
+        "[[sweep]]\nfamily = 'lookback'\nsizes = [2, 130]\nengine = 'symbolic'\ntimeout = 600",
+    );
     lab.run("out", &[]).expect(0);
-    assert_eq!(lab.rows("out")[1]["states"], (slimaut::BigUint::from(132_u8) << 129_u8).to_string());
+    assert_eq!(
+        lab.rows("out")[1]["states"],
+        (slimaut::BigUint::from(132_u8) << 129_u8).to_string()
+    );
     assert_has(&lab.read("out/plots/1-lookback-states.svg"), "log₁₀ of the states");
 }
 
@@ -374,7 +415,8 @@ fn scaling_learning_and_the_example_run() {
     lab.named("data/sweeps/example.toml", "example", &flags).expect(0);
     assert_eq!(column(&lab.rows("example"), "status"), ["ok"; 6]);
 
-    lab.named("learning", "learning", &["--runs", "1", "--episodes", "40", "--timeout", "600"]).expect(0);
+    lab.named("learning", "learning", &["--runs", "1", "--episodes", "40", "--timeout", "600"])
+        .expect(0);
     for row in lab.rows("learning") {
         assert_eq!(
             row["curve"].as_array().unwrap().last().unwrap(),

@@ -4,7 +4,9 @@ mod common;
 
 use std::io::Cursor;
 
-use common::{data, outside_data, random_automaton, random_lasso, rng, slimaut, slimaut_with_input};
+use common::{
+    data, outside_data, random_automaton, random_lasso, rng, slimaut, slimaut_with_input,
+};
 use rand::Rng;
 use slimaut::format::{self, Pieces, ReadOptions};
 use slimaut::gfm::{self, CheckOptions};
@@ -20,8 +22,9 @@ fn hoa(automaton: &Automaton) -> String {
 
 fn read_stream(bytes: impl Into<Vec<u8>>) -> Vec<Result<Automaton, Error>> {
     let budget = Budget::unlimited().with_steps(5_000_000);
-    let read =
-        |piece: Result<Source, Error>| Ok(format::parse(&piece?, ReadOptions::default(), &budget)?.automaton);
+    let read = |piece: Result<Source, Error>| {
+        Ok(format::parse(&piece?, ReadOptions::default(), &budget)?.automaton)
+    };
     Pieces::new("in", Cursor::new(bytes.into())).map(read).collect()
 }
 
@@ -96,8 +99,10 @@ fn a_fault_has_its_place_and_cause_and_spares_the_rest_of_the_stream() {
 #[test]
 fn aborted_automata_are_left_out_and_places_count_on() {
     let stream = format!("HOA: v1 States: --ABORT--{PLAIN}HOA: v1 x--ABORT-- --END-- HOA: v1 ?");
-    let found: Vec<_> =
-        read_stream(stream).into_iter().map(|result| result.err().map(|error| error.to_string())).collect();
+    let found: Vec<_> = read_stream(stream)
+        .into_iter()
+        .map(|result| result.err().map(|error| error.to_string()))
+        .collect();
     assert_eq!(found[0], None);
     assert!(found[1].as_ref().unwrap().starts_with("in:16:9: expected a header item"), "{found:?}");
     assert!(found[2].as_ref().unwrap().starts_with("in:16:36: unexpected character"), "{found:?}");
@@ -129,7 +134,9 @@ fn written_hoa_reads_back_the_same() {
         );
         assert_eq!(
             text.contains(" complete"),
-            automaton.states().all(|state| automaton.missing_letters(state, &budget).unwrap().is_false())
+            automaton
+                .states()
+                .all(|state| automaton.missing_letters(state, &budget).unwrap().is_false())
         );
     }
 }
@@ -145,16 +152,22 @@ fn a_guard_with_too_many_cubes_is_written_through_aliases() {
     assert_eq!(parse(&hoa(&automaton)), automaton);
 }
 
-/// A condition on three sets as text, and its value for each set of recurring colours. A colour is a set of marks.
+/// A condition on three sets as text, and its value for each set of recurring colours. A colour is
+/// a set of marks.
 fn random_condition(rng: &mut impl Rng, depth: usize) -> (String, Vec<bool>) {
     if depth == 0 || rng.random_bool(0.2) {
         let (set, complemented, finite) =
             (rng.random_range(0..3), rng.random_bool(0.2), rng.random_bool(0.5));
         let met = |colours: usize| {
-            (0..8).any(|colour| colours >> colour & 1 == 1 && (colour >> set & 1 == 1) != complemented)
+            (0..8).any(|colour| {
+                colours >> colour & 1 == 1 && (colour >> set & 1 == 1) != complemented
+            })
         };
-        let text =
-            format!("{}({}{set})", if finite { "Fin" } else { "Inf" }, if complemented { "!" } else { "" });
+        let text = format!(
+            "{}({}{set})",
+            if finite { "Fin" } else { "Inf" },
+            if complemented { "!" } else { "" }
+        );
         return (text, (0..256).map(|colours| met(colours) != finite).collect());
     }
     let ((left, a), (right, b), both) =
@@ -176,17 +189,25 @@ fn any_acceptance_on_a_deterministic_automaton_keeps_its_language_and_is_gfm() {
         let edge = |(target, colour): (usize, usize)| {
             format!(
                 "{target} {{{}}}",
-                (0..3).filter(|set| colour >> set & 1 == 1).map(|set| format!(" {set}")).collect::<String>()
+                (0..3)
+                    .filter(|set| colour >> set & 1 == 1)
+                    .map(|set| format!(" {set}"))
+                    .collect::<String>()
             )
         };
         let body: String = (0..3)
-            .map(|state| format!("State: {state} {} {} ", edge(table[2 * state]), edge(table[2 * state + 1])))
+            .map(|state| {
+                format!("State: {state} {} {} ", edge(table[2 * state]), edge(table[2 * state + 1]))
+            })
             .collect();
-        let text = format!("HOA: v1 Start: 0 AP: 1 \"a\" Acceptance: 3 {condition} --BODY-- {body} --END--");
+        let text = format!(
+            "HOA: v1 Start: 0 AP: 1 \"a\" Acceptance: 3 {condition} --BODY-- {body} --END--"
+        );
         let (automaton, mut options) = (parse(&text), ReadOptions::default());
         options.complement = true;
-        let complement =
-            format::parse(&Source::new("in", text), options, &Budget::unlimited()).unwrap().automaton;
+        let complement = format::parse(&Source::new("in", text), options, &Budget::unlimited())
+            .unwrap()
+            .automaton;
         for (prefix, cycle) in (0..30).map(|_| random_lasso(rng, 1)) {
             let run = |(state, colours): (usize, usize), letter: &Letter| {
                 let (target, colour) = table[2 * state + letter.iter().count()];
@@ -205,10 +226,15 @@ fn any_acceptance_on_a_deterministic_automaton_keeps_its_language_and_is_gfm() {
                 "seed {seed}"
             );
         }
-        let check =
-            gfm::check(&automaton, &CheckOptions::default().with_effort(Some(1e-3)), &Budget::unlimited());
+        let check = gfm::check(
+            &automaton,
+            &CheckOptions::default().with_effort(Some(1e-3)),
+            &Budget::unlimited(),
+        );
         assert_ne!(check.verdict.name(), "not-gfm", "seed {seed}");
-        assert!(condition.contains("Fin") || automaton.is_deterministic(&Budget::unlimited()).unwrap());
+        assert!(
+            condition.contains("Fin") || automaton.is_deterministic(&Budget::unlimited()).unwrap()
+        );
     }
 }
 
@@ -217,9 +243,12 @@ fn converting_acceptance_does_not_repair_an_automaton() {
     let guessing = std::fs::read_to_string(data("examples/guess-next.hoa")).unwrap();
     // The first needs a counter. The second needs a jump, as its extra loop must be left for good.
     for (condition, extra) in [("1 Inf(0) & Inf(!0)", ""), ("2 Fin(1) & Inf(0)", "[t] 0 {0 1}")] {
-        let text = guessing.replace("1 Inf(0)", condition).replace("[t] 2", &format!("[t] 2 {extra}"));
+        let text =
+            guessing.replace("1 Inf(0)", condition).replace("[t] 2", &format!("[t] 2 {extra}"));
         assert_eq!(
-            gfm::check(&parse(&text), &CheckOptions::default(), &Budget::unlimited()).verdict.name(),
+            gfm::check(&parse(&text), &CheckOptions::default(), &Budget::unlimited())
+                .verdict
+                .name(),
             "not-gfm"
         );
     }
@@ -256,7 +285,10 @@ fn ba_letters_exclude_each_other() {
             .contains(":3:1: the arrow is missing")
     );
     assert!(
-        format::parse_str("[0]\nx,[0]->[1]\n1").unwrap_err().to_string().contains(":3:1: expected a state")
+        format::parse_str("[0]\nx,[0]->[1]\n1")
+            .unwrap_err()
+            .to_string()
+            .contains(":3:1: expected a state")
     );
 
     let folder = tempfile::tempdir().unwrap();
@@ -265,8 +297,14 @@ fn ba_letters_exclude_each_other() {
             std::fs::write(folder.path().join(name), text).unwrap();
             folder.path().join(name).display().to_string()
         });
-    assert_eq!(slimaut(&["simulates", "--json", &more, &few]).expect(0).json()[0]["simulates"], true);
-    assert_eq!(slimaut(&["simulates", "--json", &few, &more]).expect(0).json()[0]["simulates"], false);
+    assert_eq!(
+        slimaut(&["simulates", "--json", &more, &few]).expect(0).json()[0]["simulates"],
+        true
+    );
+    assert_eq!(
+        slimaut(&["simulates", "--json", &few, &more]).expect(0).json()[0]["simulates"],
+        false
+    );
 }
 
 #[test]
@@ -274,7 +312,10 @@ fn names_stay_text_in_dot() {
     let mut automaton = parse(&PLAIN.replace("\"a\"", r#""\" ]; evil [label=\"&lt;\\N""#));
     automaton.set_name("} \\");
     let dot = format::to_dot(&automaton, &Budget::unlimited()).unwrap();
-    assert!(dot.contains(r#"[label="\"\\\" ]; evil [label=\\\"&amp;lt;\\\\N\" ●", style=bold"#), "{dot}");
+    assert!(
+        dot.contains(r#"[label="\"\\\" ]; evil [label=\\\"&amp;lt;\\\\N\" ●", style=bold"#),
+        "{dot}"
+    );
     assert!(dot.contains(r#"label="} \\""#));
 }
 
@@ -300,7 +341,8 @@ fn damaged_input_never_panics() {
         for result in read_stream(bytes) {
             match result {
                 Ok(automaton) => {
-                    read += usize::from(parse(&hoa(&automaton)).edge_count() == automaton.edge_count())
+                    read +=
+                        usize::from(parse(&hoa(&automaton)).edge_count() == automaton.edge_count())
                 }
                 Err(Error::Input(fault)) => {
                     refused += usize::from(fault.with_excerpt().contains(fault.message()))
@@ -327,5 +369,8 @@ fn public_automata_are_read_or_refused_for_alternation() {
         .filter_map(|path| format::read_file(path).err())
         .map(|error| error.to_string())
         .collect();
-    assert!(files.len() > 40 && refused.len() == 1 && refused[0].contains("alternation"), "{refused:?}");
+    assert!(
+        files.len() > 40 && refused.len() == 1 && refused[0].contains("alternation"),
+        "{refused:?}"
+    );
 }

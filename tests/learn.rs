@@ -42,7 +42,9 @@ fn both_rewards_pay_the_same_on_average() {
             objective.reset();
             let mut weight = 1.0;
             for holding in ["", "a", "", "", "b"] {
-                let &[choice] = objective.choices(&property.letter(|name| name == holding)).unwrap() else {
+                let &[choice] =
+                    objective.choices(&property.letter(|name| name == holding)).unwrap()
+                else {
                     panic!()
                 };
                 let feedback = objective.take(choice, &mut rng);
@@ -71,8 +73,12 @@ fn the_objective_builds_only_the_states_that_it_meets() {
     let mut objective = Objective::new(&property, Reward::Discounted, 0.5, &budget).unwrap();
     let label = property.letter(|name| name.ends_with('7'));
     let mut step = || {
-        let choice =
-            *objective.choices(&label).unwrap().iter().max_by_key(|choice| choice.accepting).unwrap();
+        let choice = *objective
+            .choices(&label)
+            .unwrap()
+            .iter()
+            .max_by_key(|choice| choice.accepting)
+            .unwrap();
         objective.take(choice, &mut rng(0)).reward
     };
     assert_eq!([step(), step(), step()], [0.0, 0.5, 0.5]);
@@ -84,17 +90,22 @@ fn the_objective_builds_only_the_states_that_it_meets() {
 fn the_learner_knows_only_what_it_has_sampled() {
     let budget = Budget::unlimited();
     let property =
-        Property::new(&ltl::translate(&"F \"s=1\"".parse().unwrap(), &budget).unwrap(), &budget).unwrap();
+        Property::new(&ltl::translate(&"F \"s=1\"".parse().unwrap(), &budget).unwrap(), &budget)
+            .unwrap();
     let text = "const double p; module m s : [0..2];
         [a] s=0 -> p : (s'=1) + 1-p : (s'=2); [b] s=0 -> 1e-12 : (s'=1) + 1-1e-12 : (s'=2); endmodule";
     let mut settings = Settings::default();
     settings.episodes = 200;
-    let first_action = |csv: String| csv.lines().nth(1).unwrap().split(',').nth(2).unwrap().to_owned();
+    let first_action =
+        |csv: String| csv.lines().nth(1).unwrap().split(',').nth(2).unwrap().to_owned();
     let [low, high] = ["1e-14", "1e-10"].map(|p| {
         let model = Model::parse(&Source::new("rare", text), &[("p", p)], &budget).unwrap();
         let solved = model.solve(&property, &budget).unwrap().strategy(&budget).unwrap();
-        let learned =
-            Learner::new(&model, &property, &settings, &budget).unwrap().run(0, &budget).unwrap().strategy;
+        let learned = Learner::new(&model, &property, &settings, &budget)
+            .unwrap()
+            .run(0, &budget)
+            .unwrap()
+            .strategy;
         [solved, learned].map(|strategy| first_action(strategy.to_csv(&budget).unwrap()))
     });
     assert_ne!(low[0], high[0]);
@@ -111,8 +122,9 @@ fn every_kind_and_reward_learns_to_be_careful() {
         &["--as-given"],
         &["--reward", "terminal"],
     ] {
-        let answer =
-            &learn(&[flags, &["--episodes", "10000", "--runs", "3", "--json"]].concat()).expect(0).json()[0];
+        let answer = &learn(&[flags, &["--episodes", "10000", "--runs", "3", "--json"]].concat())
+            .expect(0)
+            .json()[0];
         assert!((answer["optimum"].as_f64().unwrap() - 0.9025).abs() < 1e-6);
         assert_eq!(answer["episodes"], 10_000);
         assert_all_runs_are_close(answer);
@@ -141,12 +153,16 @@ fn the_seed_alone_decides_a_run_and_files_are_written() {
     let [plot, strategy] =
         ["plot.svg", "policy.csv"].map(|name| folder.path().join(name).display().to_string());
     let runs = |flags: &[&str]| {
-        learn(&[flags, &["--episodes", "3000", "--reward", "terminal", "--json"]].concat()).expect(0).json()
-            [0]["runs"]
+        learn(&[flags, &["--episodes", "3000", "--reward", "terminal", "--json"]].concat())
+            .expect(0)
+            .json()[0]["runs"]
             .clone()
     };
     let together = runs(&["--runs", "3", "--jobs", "1"]);
-    assert_eq!(runs(&["--runs", "3", "--jobs", "3", "--plot", &plot, "--strategy", &strategy]), together);
+    assert_eq!(
+        runs(&["--runs", "3", "--jobs", "3", "--plot", &plot, "--strategy", &strategy]),
+        together
+    );
     assert_eq!(runs(&["--seed", "2"])[0], together[2]);
     assert_ne!(together[0]["steps"], together[1]["steps"]);
     let svg = std::fs::read_to_string(plot).unwrap();
@@ -169,14 +185,17 @@ fn a_parameter_out_of_range_is_named() {
             assert!(learn(&[flag, value]).expect(2).stderr.contains(name), "{flag} {value}");
         }
     }
-    assert!(slimaut(&["learn", "data/models/coin.prism"]).expect(2).stderr.contains("needs a property"));
+    assert!(
+        slimaut(&["learn", "data/models/coin.prism"]).expect(2).stderr.contains("needs a property")
+    );
 }
 
 #[test]
 fn a_timeout_ends_learning() {
     for flag in ["--episodes", "--episode-length"] {
         assert_eq!(
-            learn(&[flag, &u64::MAX.to_string(), "--timeout", "0.1", "--json"]).expect(3).json()[0]["limit"],
+            learn(&[flag, &u64::MAX.to_string(), "--timeout", "0.1", "--json"]).expect(3).json()[0]
+                ["limit"],
             "timeout"
         );
     }
@@ -187,7 +206,10 @@ fn every_automaton_of_a_study_allows_the_optimum_of_its_formula() {
     let budget = Budget::unlimited();
     for name in ["any-of-5-stable", "unforgiving", "forgiving", "../models/oddChocolates"] {
         assert!(
-            matches!(check(&example(name), &CheckOptions::default(), &budget).verdict, Verdict::Gfm(_)),
+            matches!(
+                check(&example(name), &CheckOptions::default(), &budget).verdict,
+                Verdict::Gfm(_)
+            ),
             "{name}"
         );
     }

@@ -45,7 +45,10 @@ fn precedence_and_spellings_are_those_of_spot() {
         ("GFa&XFp3&(b)Uc&0R!d", "GFa & XFp3 & (b U c) & (false R !d)"),
         ("TRUE & False & 1 & X(0) & Ftrue", "true & false & true & Xfalse & Ftrue"),
         ("F1 | Ready | aUb | x.y | größe", r#""F1" | "Ready" | "aUb" | "x.y" | "größe""#),
-        (r#"G"x > 3" U “y = 1” U "a\"b\\" U "true""#, r#"G"x > 3" U ("y = 1" U ("a\"b\\" U "true"))"#),
+        (
+            r#"G"x > 3" U “y = 1” U "a\"b\\" U "true""#,
+            r#"G"x > 3" U ("y = 1" U ("a\"b\\" U "true"))"#,
+        ),
         ("X[2]a & F[1:2]b & G[0..1](c U d)", "XXa & X(b | Xb) & ((c U d) & X(c U d))"),
         ("\tG\u{A0}a  # a comment", "Ga"),
     ] {
@@ -83,13 +86,14 @@ fn an_error_names_its_place_and_cause() {
 #[test]
 fn any_text_is_refused_or_prints_as_it_parses() {
     let pieces = [
-        "a", "b", "p1", "F", "G", "X", "U", "R", "W", "M", "V", "xor", "0", "1", "true", "(", "(", ")", ")",
-        " ", " ", "!", "&", "|", "->", "<->", "<", "[", "]", "[1:2]", "[2]", "\"", "\\", "“", "”", "é", "□",
-        "∧", "\n", "#", ".", "\u{301}", "\0",
+        "a", "b", "p1", "F", "G", "X", "U", "R", "W", "M", "V", "xor", "0", "1", "true", "(", "(",
+        ")", ")", " ", " ", "!", "&", "|", "->", "<->", "<", "[", "]", "[1:2]", "[2]", "\"", "\\",
+        "“", "”", "é", "□", "∧", "\n", "#", ".", "\u{301}", "\0",
     ];
     let (mut rng, mut parsed) = (rng(1), 0);
     for _ in 0..100_000 {
-        let text: String = (0..rng.random_range(1..9)).map(|_| *pieces.choose(&mut rng).unwrap()).collect();
+        let text: String =
+            (0..rng.random_range(1..9)).map(|_| *pieces.choose(&mut rng).unwrap()).collect();
         match text.parse::<Formula>() {
             Ok(read) => {
                 parsed += 1;
@@ -136,14 +140,26 @@ fn the_evaluator_follows_the_definitions() {
 fn random_formulas_translate_to_their_lassos() {
     let weighted = |propositions, weights: &[(&str, f64)]| {
         let plain = RandomLtl::new(propositions, 3..=22).unwrap();
-        weights.iter().fold(plain, |random, &(symbol, weight)| random.with_weight(symbol, weight).unwrap())
+        weights
+            .iter()
+            .fold(plain, |random, &(symbol, weight)| random.with_weight(symbol, weight).unwrap())
     };
-    let limits =
-        [("F", 5.0), ("G", 5.0), ("X", 2.0), ("and", 3.0), ("or", 3.0), ("true", 0.0), ("false", 0.0)];
+    let limits = [
+        ("F", 5.0),
+        ("G", 5.0),
+        ("X", 2.0),
+        ("and", 3.0),
+        ("or", 3.0),
+        ("true", 0.0),
+        ("false", 0.0),
+    ];
     let waits = [("U", 4.0), ("R", 4.0), ("W", 4.0), ("M", 4.0), ("true", 0.0), ("false", 0.0)];
-    for (seed, random) in
-        (0..).zip([weighted(3, &[]), weighted(2, &limits), weighted(2, &waits), weighted(12, &limits)])
-    {
+    for (seed, random) in (0..).zip([
+        weighted(3, &[]),
+        weighted(2, &limits),
+        weighted(2, &waits),
+        weighted(12, &limits),
+    ]) {
         for index in 0..600 {
             let sampled = random.sample(seed, index).unwrap();
             assert_eq!(formula(&sampled.to_string()), sampled);
@@ -206,7 +222,10 @@ fn patterns_with_many_propositions_stay_small() {
     for family in Family::ALL {
         let formula = family.formula(3).unwrap();
         assert_same_lassos(&formula, &translate(&formula), 200);
-        family.automaton(3).unwrap().inspect(|automaton| assert_same_lassos(&formula, automaton, 200));
+        family
+            .automaton(3)
+            .unwrap()
+            .inspect(|automaton| assert_same_lassos(&formula, automaton, 200));
     }
 }
 
@@ -218,10 +237,18 @@ fn deep_formulas_are_answered_or_refused_on_a_small_stack() {
         };
         assert_eq!(translate(&formula(&nested("(", ")", 200_000))).state_count(), 2);
         assert_eq!(translate(&formula(&nested("(Fb & ", ")", 50_000))).state_count(), 3);
-        assert_eq!(translate(&formula(&nested("X", "", MAX_NESTING))).state_count(), MAX_NESTING + 2);
-        for (opening, closing) in
-            [("GF", ""), ("FX", ""), ("!(b U ", ")"), ("F(b | X", ")"), ("G(b <-> ", ")"), ("(", " W Xb)")]
-        {
+        assert_eq!(
+            translate(&formula(&nested("X", "", MAX_NESTING))).state_count(),
+            MAX_NESTING + 2
+        );
+        for (opening, closing) in [
+            ("GF", ""),
+            ("FX", ""),
+            ("!(b U ", ")"),
+            ("F(b | X", ")"),
+            ("G(b <-> ", ")"),
+            ("(", " W Xb)"),
+        ] {
             let answer = ltl::translate(
                 &formula(&nested(opening, closing, 600)),
                 &Budget::unlimited().with_steps(3_000_000),
@@ -255,18 +282,21 @@ fn a_bad_or_slow_formula_does_not_stop_the_batch() {
     assert!(answers[1]["error"].as_str().unwrap().starts_with("<stdin>:3:5: "), "{}", answers[1]);
     assert_eq!((&answers[0]["states"], &answers[2]["states"]), (&2.into(), &1.into()));
     let huge = "and-f".parse::<Family>().unwrap().formula(60).unwrap().to_string();
-    let run = slimaut(&["translate", "--json", "--timeout", "0.3", "-f", &huge, "-f", "a"]).expect(3);
+    let run =
+        slimaut(&["translate", "--json", "--timeout", "0.3", "-f", &huge, "-f", "a"]).expect(3);
     assert_eq!((&run.json()[0]["limit"], &run.json()[1]["states"]), (&"timeout".into(), &2.into()));
 }
 
 #[test]
 fn another_translator_gets_the_formula_as_one_argument() {
     let own = shlex::try_quote(env!("CARGO_BIN_EXE_slimaut")).unwrap();
-    let with =
-        |command: &str, text: &str| slimaut(&["translate", "--json", "--translator", command, "-f", text]);
+    let with = |command: &str, text: &str| {
+        slimaut(&["translate", "--json", "--translator", command, "-f", text])
+    };
     let awkward = r#"G("$(x); 'y' %f" -> F b)"#;
     let expected = &slimaut(&["translate", "--json", "-f", awkward]).json()[0]["hoa"];
-    for command in [format!("{own} translate -f"), format!("{own} translate --formula=%f --jobs 1")] {
+    for command in [format!("{own} translate -f"), format!("{own} translate --formula=%f --jobs 1")]
+    {
         assert_eq!(&with(&command, awkward).expect(0).json()[0]["hoa"], expected);
     }
     for (command, cause) in [
@@ -312,7 +342,12 @@ fn generators_follow_their_seed_and_parameters() {
             && text.matches('U').count() > 3 * text.matches('R').count()
     );
 
-    let random = RandomNba { states: 100, propositions: 2, transition_density: 1.1, acceptance_density: 1.0 };
+    let random = RandomNba {
+        states: 100,
+        propositions: 2,
+        transition_density: 1.1,
+        acceptance_density: 1.0,
+    };
     let automaton = random.sample(3, 0).unwrap();
     assert_ne!(automaton, random.sample(3, 1).unwrap());
     for letter in [Letter::default(), Letter::from_iter([PropId::new(1)])] {
@@ -321,7 +356,9 @@ fn generators_follow_their_seed_and_parameters() {
     }
 
     let slim = |automaton| {
-        slimaut::build(&automaton, Construction::Slim, None, &Budget::unlimited()).unwrap().state_count()
+        slimaut::build(&automaton, Construction::Slim, None, &Budget::unlimited())
+            .unwrap()
+            .state_count()
     };
     assert_eq!(slim(generate::any_stable(5).unwrap()), 243 + 32 - 1);
     assert_eq!(slim(generate::lookback(6).unwrap()), 8 * 32);
@@ -337,6 +374,9 @@ fn generators_follow_their_seed_and_parameters() {
         &["family", "lookback", "0"],
         &["family", "nameless", "3"],
     ] {
-        assert!(slimaut(&[&["gen"], bad].concat()).expect(2).stderr.starts_with("error: "), "{bad:?}");
+        assert!(
+            slimaut(&[&["gen"], bad].concat()).expect(2).stderr.starts_with("error: "),
+            "{bad:?}"
+        );
     }
 }

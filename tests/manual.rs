@@ -31,8 +31,12 @@ fn scratch() -> tempfile::TempDir {
 fn shell(command: &str, folder: &Path) -> (String, bool) {
     let binaries = Path::new(env!("CARGO_BIN_EXE_slimaut")).parent().unwrap();
     let path = format!("{}:{}", binaries.display(), std::env::var("PATH").unwrap());
-    let output =
-        Command::new("sh").args(["-c", command]).current_dir(folder).env("PATH", path).output().unwrap();
+    let output = Command::new("sh")
+        .args(["-c", command])
+        .current_dir(folder)
+        .env("PATH", path)
+        .output()
+        .unwrap();
     (String::from_utf8([output.stdout, output.stderr].concat()).unwrap(), output.status.success())
 }
 
@@ -40,7 +44,10 @@ fn shell(command: &str, folder: &Path) -> (String, bool) {
 fn matches(pattern: &str, text: &str) -> bool {
     let Some((fixed, rest)) = pattern.split_once('…') else { return pattern == text };
     text.strip_prefix(fixed).is_some_and(|text| {
-        text.char_indices().map(|(at, _)| at).chain([text.len()]).any(|at| matches(rest, &text[at..]))
+        text.char_indices()
+            .map(|(at, _)| at)
+            .chain([text.len()])
+            .any(|at| matches(rest, &text[at..]))
     })
 }
 
@@ -49,12 +56,13 @@ fn console_examples_print_what_they_show() {
     let mut commands = 0;
     for page in pages() {
         let (text, folder) = (std::fs::read_to_string(&page).unwrap(), scratch());
-        for block in text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap()) {
+        for block in text.split("```console").skip(1).map(|rest| rest.split("```").next().unwrap())
+        {
             for example in block.split("\n$ ").skip(1) {
                 let (command, shown) = example.split_once('\n').unwrap_or((example, ""));
                 let (printed, succeeded) = shell(command, folder.path());
-                let is_right =
-                    matches(shown.trim_end(), printed.trim_end()) && succeeded != shown.starts_with("error");
+                let is_right = matches(shown.trim_end(), printed.trim_end())
+                    && succeeded != shown.starts_with("error");
                 assert!(is_right, "{}: `{command}` printed\n{printed}", page.display());
                 commands += 1;
             }
@@ -89,7 +97,8 @@ fn the_first_example_of_each_help_runs() {
         "gen family",
         "experiment",
     ] {
-        let help = slimaut(&command.split(' ').chain(["--help"]).collect::<Vec<_>>()).expect(0).stdout;
+        let help =
+            slimaut(&command.split(' ').chain(["--help"]).collect::<Vec<_>>()).expect(0).stdout;
         let example = help.split_once("\nExample").unwrap().1.lines().nth(1).unwrap();
         let (printed, succeeded) = shell(example, scratch().path());
         assert!(succeeded, "`{example}` printed\n{printed}");

@@ -64,11 +64,12 @@ fn modules_synchronise_on_common_actions() {
     assert_eq!(value(&read(TWO_COINS, &[]).unwrap(), "X \"x=1 & y=2\""), 0.25);
     // A command whose partner is not enabled is not evaluated.
     assert_eq!(
-        size("module a x : [0..1]; [t] true -> (x'=x+1); endmodule module b [t] x=0 -> true; endmodule"),
+        size(
+            "module a x : [0..1]; [t] true -> (x'=x+1); endmodule module b [t] x=0 -> true; endmodule"
+        ),
         [2, 2, 2]
     );
-    let pairs =
-        "module a x : [0..2]; [t] x=0 -> (x'=1); [t] x=0 -> (x'=2); endmodule module b = a [x=y] endmodule";
+    let pairs = "module a x : [0..2]; [t] x=0 -> (x'=1); [t] x=0 -> (x'=2); endmodule module b = a [x=y] endmodule";
     assert_eq!(size(pairs), [5, 8, 8]);
 }
 
@@ -100,8 +101,9 @@ fn a_remainder_that_is_only_rounding_adds_no_transition() {
         assert_eq!(size(&text)[0], 3, "{p}");
     }
     assert_eq!(
-        size("module m x : bool; [] !x -> 0.999999999999 : true + 1-0.999999999999 : (x'=true); endmodule")
-            [0],
+        size(
+            "module m x : bool; [] !x -> 0.999999999999 : true + 1-0.999999999999 : (x'=true); endmodule"
+        )[0],
         2
     );
 }
@@ -114,7 +116,10 @@ fn a_copy_renames_inside_formulas_and_ranges() {
         module c = b [y=z, rise=climb] endmodule
         rewards \"steps\" [up] true : 1; room : x/2; endrewards";
     assert_eq!(size(text)[0], 18);
-    assert_eq!(value(&read(text, &[]).unwrap(), "init & X !init & (!deadlock U \"g=5\") & FG deadlock"), 1.0);
+    assert_eq!(
+        value(&read(text, &[]).unwrap(), "init & X !init & (!deadlock U \"g=5\") & FG deadlock"),
+        1.0
+    );
 }
 
 #[test]
@@ -134,13 +139,17 @@ fn constants_come_in_any_order_or_from_outside() {
         &["solve", "-"],
         "const int H = 7/2; module m x : [0..9]; [] x<H -> (x'=x+1); endmodule",
     );
-    assert!(run.stdout.contains("5 states") && run.stderr.contains("1:11: the integer constant `H` is 3.5"));
+    assert!(
+        run.stdout.contains("5 states")
+            && run.stderr.contains("1:11: the integer constant `H` is 3.5")
+    );
 }
 
 #[test]
 fn an_init_block_is_solved_without_listing_all_valuations() {
     let variables: String = (0..70).map(|index| format!("b{index} : bool; ")).collect();
-    let all = |sign: &str| (0..70).map(|index| format!("{sign}b{index}")).collect::<Vec<_>>().join(" & ");
+    let all =
+        |sign: &str| (0..70).map(|index| format!("{sign}b{index}")).collect::<Vec<_>>().join(" & ");
     let text = format!(
         "module m {variables} n : int; endmodule init ({} | {}) & n >= -1 & n < 2 & n*n = 1 endinit",
         all(""),
@@ -227,14 +236,18 @@ fn nesting_has_a_limit_and_length_has_none() {
     }
     assert_eq!(size(&nested("floor(", ")", 495))[0], 2);
     let formulas = |count, body: &str| -> String {
-        let lines = (0..count)
-            .map(|index| format!("formula f{} = {};", index + 1, body.replace('#', &format!("f{index}"))));
+        let lines = (0..count).map(|index| {
+            format!("formula f{} = {};", index + 1, body.replace('#', &format!("f{index}")))
+        });
         guarded(format!("f{count} >= 0")) + " formula f0 = x;" + &lines.collect::<String>()
     };
     assert_eq!(size(&formulas(490, "#"))[0], 2);
     assert_refused(&formulas(5000, "#"), "limit of 500 levels");
     assert_refused(&formulas(60, "# + #"), "limit of 10000000 terms");
-    assert_refused(&format!("module m endmodule system {}m", "(".repeat(100_000)), "limit of 500 levels");
+    assert_refused(
+        &format!("module m endmodule system {}m", "(".repeat(100_000)),
+        "limit of 500 levels",
+    );
     assert_refused(
         &format!("module m endmodule system m{} endsystem", "/{a}".repeat(100_000)),
         "limit of 500 levels",
@@ -250,7 +263,9 @@ fn nesting_has_a_limit_and_length_has_none() {
         format!("//{}\nmodule m s : [0..50000]; {commands} endmodule", "é ".repeat(1 << 20)),
     );
     assert_eq!(
-        Model::parse(&table, &[], &Budget::unlimited().with_steps(5_000_000)).unwrap().state_count(),
+        Model::parse(&table, &[], &Budget::unlimited().with_steps(5_000_000))
+            .unwrap()
+            .state_count(),
         50_001
     );
 }
@@ -269,7 +284,8 @@ fn a_file_means_the_same_however_it_is_saved() {
         utf16(u16::to_le_bytes),
         utf16(u16::to_be_bytes),
     ] {
-        let model = Model::parse(&Source::from_bytes("m", bytes), &[], &Budget::unlimited()).unwrap();
+        let model =
+            Model::parse(&Source::from_bytes("m", bytes), &[], &Budget::unlimited()).unwrap();
         assert_eq!(value(&model, "!\"é\" & X X \"é\""), 1.0);
     }
 }
@@ -282,8 +298,10 @@ fn a_mutated_model_is_read_or_refused_at_a_place_in_it() {
             .split(' ')
             .collect();
     let forgiveness = std::fs::read_to_string(common::data("models/forgiveness.prism")).unwrap();
-    let samples =
-        [forgiveness, format!("{TWO_COINS} init x < 2 endinit system a |[go]| b {{u<-v}} endsystem")];
+    let samples = [
+        forgiveness,
+        format!("{TWO_COINS} init x < 2 endinit system a |[go]| b {{u<-v}} endsystem"),
+    ];
     let (mut rng, mut read) = (common::rng(1), 0);
     for round in 0..20_000 {
         let mut text: Vec<char> = samples[round % 2].chars().collect();
@@ -293,7 +311,8 @@ fn a_mutated_model_is_read_or_refused_at_a_place_in_it() {
             text.splice(at..end, pieces[rng.random_range(0..pieces.len())].chars());
         }
         let text: String = text.into_iter().collect();
-        match Model::parse(&Source::new("m", &text), &[], &Budget::unlimited().with_steps(100_000)) {
+        match Model::parse(&Source::new("m", &text), &[], &Budget::unlimited().with_steps(100_000))
+        {
             Ok(model) => read += usize::from(model.transition_count() >= model.state_count()),
             Err(Error::Input(fault)) => {
                 assert!(fault.line() <= text.lines().count() && fault.with_excerpt().contains('^'))

@@ -7,8 +7,8 @@ use fixedbitset::FixedBitSet;
 use indexmap::{IndexMap, IndexSet};
 use rustc_hash::FxBuildHasher;
 
-use crate::reduce::residual::unions_by_letter;
-use crate::reduce::{Relation, direct_simulation};
+use crate::automata::residual::unions_by_letter;
+use crate::automata::{Relation, direct_simulation};
 use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
 
 /// The steps granted to the simulation relation. Without it, sets are taken as they are.
@@ -26,10 +26,16 @@ pub(super) struct Breakpoints<'a> {
 
 impl<'a> Breakpoints<'a> {
     pub(super) fn new(original: &'a Automaton, budget: &Budget) -> Result<Self, Limit> {
-        let order = budget.attempt(SIMULATION_EFFORT, |budget| direct_simulation(original, budget))?;
-        let mut better = order.map_or_else(|| Relation::identity(original.state_count(), budget), Ok)?;
+        let order =
+            budget.attempt(SIMULATION_EFFORT, |budget| direct_simulation(original, budget))?;
+        let mut better =
+            order.map_or_else(|| Relation::identity(original.state_count(), budget), Ok)?;
         let below = better.transposed(budget)?;
-        better.rows.iter_mut().zip(&below.rows).for_each(|(above, below)| above.difference_with(below));
+        better
+            .rows
+            .iter_mut()
+            .zip(&below.rows)
+            .for_each(|(above, below)| above.difference_with(below));
         Ok(Self { original, below, better, pairs: IndexSet::default() })
     }
 
@@ -51,7 +57,8 @@ impl<'a> Breakpoints<'a> {
         &self.pairs[state.index()][0]
     }
 
-    /// All that the states met so far reach by `δ_B`, and by `γ_{2,1}` if `promotes`; none is initial.
+    /// All that the states met so far reach by `δ_B`, and by `γ_{2,1}` if `promotes`; none is
+    /// initial.
     pub(super) fn explore(
         &mut self,
         promotes: bool,
@@ -62,7 +69,9 @@ impl<'a> Breakpoints<'a> {
         // What an edge into a state adds to `(R, R')`, laid end to end: to `R` alone, and to both.
         let effect = |below: &FixedBitSet, halves: usize| {
             let mut both = FixedBitSet::with_capacity(2 * states);
-            both.extend((0..halves).flat_map(|half| below.ones().map(move |state| half * states + state)));
+            both.extend(
+                (0..halves).flat_map(|half| below.ones().map(move |state| half * states + state)),
+            );
             both
         };
         budget.spend(states * (1 + states / 64))?;
@@ -75,9 +84,9 @@ impl<'a> Breakpoints<'a> {
                 return Err(Limit::Size(format!("more than {most} states")));
             }
             let letters = self.letters_by_target(next, budget)?;
-            let letters = letters
-                .into_iter()
-                .map(|((target, seen), guard)| (guard, &effects[target.index()][usize::from(seen)]));
+            let letters = letters.into_iter().map(|((target, seen), guard)| {
+                (guard, &effects[target.index()][usize::from(seen)])
+            });
             let mut edges = Vec::new();
             for (guard, image) in unions_by_letter(letters.collect(), budget)? {
                 budget.spend(8 + image.count_ones(..) / 4)?;
@@ -118,8 +127,9 @@ impl<'a> Breakpoints<'a> {
                 let edges = self.original.edges(StateId::new(state));
                 budget.spend(1 + edges.len())?;
                 for edge in edges {
-                    let letters =
-                        letters_into.entry((edge.target, seen || edge.accepting)).or_insert(Guard::FALSE);
+                    let letters = letters_into
+                        .entry((edge.target, seen || edge.accepting))
+                        .or_insert(Guard::FALSE);
                     *letters = edge.guard.or_within(letters, budget)?;
                 }
             }
@@ -137,7 +147,8 @@ pub(super) fn from_the_start(
     budget: &Budget,
 ) -> Result<Automaton, Limit> {
     let mut breakpoints = Breakpoints::new(original, budget)?;
-    let start = breakpoints.start(breakpoints.closure(original.initial().iter().map(|state| state.index())));
+    let start = breakpoints
+        .start(breakpoints.closure(original.initial().iter().map(|state| state.index())));
     let mut automaton = breakpoints.explore(promotes, most, budget)?;
     automaton.add_initial(start);
     Ok(automaton)

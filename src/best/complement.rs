@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::jumps::LimitDeterministic;
-use crate::reduce::edges::map_edges;
+use crate::automata::edges::map_edges;
 use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
 
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
@@ -49,7 +49,12 @@ impl LimitDeterministic {
                 if after.due.ones().all(|state| can_be_safe[state]) {
                     let open = &after.open ^ &after.due;
                     add(
-                        Runs { first: after.first, safe: &after.safe | &after.due, due: open.clone(), open },
+                        Runs {
+                            first: after.first,
+                            safe: &after.safe | &after.due,
+                            due: open.clone(),
+                            open,
+                        },
                         true,
                     );
                 }
@@ -64,7 +69,12 @@ impl LimitDeterministic {
     }
 
     /// Where the letters lead `runs`, except those on which a safe run accepts.
-    fn successors(&self, runs: &Runs, blank: &Runs, budget: &Budget) -> Result<Vec<(Guard, Runs)>, Limit> {
+    fn successors(
+        &self,
+        runs: &Runs,
+        blank: &Runs,
+        budget: &Budget,
+    ) -> Result<Vec<(Guard, Runs)>, Limit> {
         let mut blocks = vec![(Guard::TRUE, blank.clone())];
         if let Some(first) = runs.first {
             blocks = self.follow(&self.first, first, blocks, budget, |after, edge| {
@@ -75,16 +85,19 @@ impl LimitDeterministic {
         }
         for state in runs.safe.ones().chain(runs.open.ones()) {
             let (is_safe, is_due) = (runs.safe.contains(state), runs.due.contains(state));
-            blocks = self.follow(&self.second, StateId::new(state), blocks, budget, |after, edge| {
-                if is_safe { &mut after.safe } else { &mut after.open }.insert(edge.target.index());
-                after.due.extend(is_due.then_some(edge.target.index()));
-                !(is_safe && edge.accepting)
-            })?;
+            blocks =
+                self.follow(&self.second, StateId::new(state), blocks, budget, |after, edge| {
+                    if is_safe { &mut after.safe } else { &mut after.open }
+                        .insert(edge.target.index());
+                    after.due.extend(is_due.then_some(edge.target.index()));
+                    !(is_safe && edge.accepting)
+                })?;
         }
         Ok(blocks)
     }
 
-    /// Splits `blocks` by the edges of `state`. `record` notes an edge, and says whether it is allowed.
+    /// Splits `blocks` by the edges of `state`. `record` notes an edge, and says whether it is
+    /// allowed.
     fn follow(
         &self,
         part: &Automaton,

@@ -1,11 +1,12 @@
-//! A limit-deterministic automaton that follows the residuals, and may jump to a recurrent component.
+//! A limit-deterministic automaton that follows the residuals, and may jump to a recurrent
+//! component.
 //!
 //! It is GFM: a strategy waits for a bottom component of the Markov chain, and there for a place
 //! from which a jump accepts almost surely. [`super::recurrent`] says why one comes.
 
 use super::recurrent::Recurrent;
-use crate::reduce::edges::append;
-use crate::reduce::residual::Residuals;
+use crate::automata::edges::append;
+use crate::automata::residual::Residuals;
 use crate::{Automaton, Budget, Limit, StateId};
 
 pub(super) struct LimitDeterministic {
@@ -50,7 +51,9 @@ impl LimitDeterministic {
             for edge in self.first.edges(state) {
                 let jumps = &self.jumps[edge.target.index()];
                 budget.spend(1 + 4 * jumps.len())?;
-                jumps.iter().for_each(|&jump| joined.add_edge(state, edge.guard.clone(), moved(jump), false));
+                jumps.iter().for_each(|&jump| {
+                    joined.add_edge(state, edge.guard.clone(), moved(jump), false)
+                });
             }
         }
         Ok(joined)
@@ -66,7 +69,9 @@ impl LimitDeterministic {
             StateId::new(self.second.state_count() + state.index() * turns + turn)
         };
         self.first.initial().iter().for_each(|&state| joined.add_initial(copy(state, 0)));
-        for (state, turn) in self.first.states().flat_map(|state| (0..turns).map(move |turn| (state, turn))) {
+        for (state, turn) in
+            self.first.states().flat_map(|state| (0..turns).map(move |turn| (state, turn)))
+        {
             for edge in self.first.edges(state) {
                 let offered = match turn.checked_sub(1) {
                     None => Some(copy(edge.target, 0)),

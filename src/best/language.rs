@@ -2,8 +2,9 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::reduce::residual::{Residuals, exact_footprints};
-use crate::reduce::{REDUCER, Relation, delayed_simulation, direct_simulation, size};
+use crate::automata::residual::{Residuals, exact_footprints};
+use crate::automata::{Relation, direct_simulation};
+use crate::reduce::{REDUCER, delayed_simulation, size};
 use crate::{Automaton, Budget, Limit};
 
 /// The steps granted to telling sets of states apart exactly.
@@ -53,7 +54,11 @@ impl Language {
     }
 
     /// The best footprints for one of its automata that a fixed amount of work gives.
-    pub(super) fn footprints(&self, automaton: &Automaton, budget: &Budget) -> Result<Footprints, Limit> {
+    pub(super) fn footprints(
+        &self,
+        automaton: &Automaton,
+        budget: &Budget,
+    ) -> Result<Footprints, Limit> {
         if self.ignores_prefixes {
             return Ok(Footprints {
                 sets: vec![FixedBitSet::from_iter([0]); automaton.state_count()],
@@ -61,22 +66,31 @@ impl Language {
             });
         }
         if let Some(complement) = &self.complement
-            && let Some(sets) =
-                budget.attempt(EXACT_EFFORT, |budget| exact_footprints(automaton, complement, budget))?
+            && let Some(sets) = budget
+                .attempt(EXACT_EFFORT, |budget| exact_footprints(automaton, complement, budget))?
         {
             return Ok(Footprints { sets, exact: true });
         }
         for simulation in [delayed_simulation, direct_simulation] {
-            if let Some(order) = budget.attempt(SIMULATION_EFFORT, |budget| simulation(automaton, budget))? {
+            if let Some(order) =
+                budget.attempt(SIMULATION_EFFORT, |budget| simulation(automaton, budget))?
+            {
                 return Ok(Footprints { sets: order.transposed(budget)?.rows, exact: false });
             }
         }
-        Ok(Footprints { sets: Relation::identity(automaton.state_count(), budget)?.rows, exact: false })
+        Ok(Footprints {
+            sets: Relation::identity(automaton.state_count(), budget)?.rows,
+            exact: false,
+        })
     }
 }
 
 impl Footprints {
-    pub(super) fn residuals(&self, automaton: &Automaton, budget: &Budget) -> Result<Residuals, Limit> {
+    pub(super) fn residuals(
+        &self,
+        automaton: &Automaton,
+        budget: &Budget,
+    ) -> Result<Residuals, Limit> {
         Residuals::new(automaton, &self.sets, usize::MAX, budget)
     }
 }

@@ -41,8 +41,7 @@ pub struct Options {
 
 impl Options {
     fn validate(self) -> Result<(), Error> {
-        let cause =
-            "the branching must be at least 2, as not every language has a deterministic Büchi automaton";
+        let cause = "the branching must be at least 2, as not every language has a deterministic Büchi automaton";
         if self.max_branching.is_some_and(|most| most < 2) {
             Err(Error::Invalid(cause.into()))
         } else {
@@ -61,8 +60,13 @@ pub fn for_formula(formula: &Formula, options: Options, budget: &Budget) -> Resu
     Ok(vouch_for(search::for_term(&mut translator, root, 0, options, budget)?))
 }
 
-/// A small GFM automaton with the language, propositions and name of `automaton`, and one initial state.
-pub fn for_automaton(automaton: &Automaton, options: Options, budget: &Budget) -> Result<Gfm, Error> {
+/// A small GFM automaton with the language, propositions and name of `automaton`, and one initial
+/// state.
+pub fn for_automaton(
+    automaton: &Automaton,
+    options: Options,
+    budget: &Budget,
+) -> Result<Gfm, Error> {
     options.validate()?;
     Ok(vouch_for(search::for_automaton(automaton, options, budget)?))
 }

@@ -4,8 +4,8 @@ use super::language::Language;
 use super::reason::{Origin, Reason};
 use super::shrink::Shrinker;
 use super::{EFFORT, REDUCER};
+use crate::automata::edges::with_marks_on_cycles;
 use crate::reduce::Reducer;
-use crate::reduce::edges::with_marks_on_cycles;
 use crate::{Automaton, Budget, Limit};
 
 /// How many candidates are kept, to be shrunk in the end.
@@ -27,8 +27,13 @@ pub(super) struct Pool<'a> {
 }
 
 impl<'a> Pool<'a> {
-    pub(super) fn new(language: &'a Language, max_branching: Option<usize>, budget: &'a Budget) -> Self {
-        let (complement, reducer) = (language.complement.as_ref(), Reducer { max_branching, ..REDUCER });
+    pub(super) fn new(
+        language: &'a Language,
+        max_branching: Option<usize>,
+        budget: &'a Budget,
+    ) -> Self {
+        let (complement, reducer) =
+            (language.complement.as_ref(), Reducer { max_branching, ..REDUCER });
         Self { complement, reducer, budget, candidates: Vec::new(), fewest_states: 1 }
     }
 
@@ -46,14 +51,20 @@ impl<'a> Pool<'a> {
     }
 
     /// Reduces a GFM automaton for the language, and keeps it if it is among the best.
-    pub(super) fn offer(&mut self, automaton: Option<Automaton>, origin: Origin) -> Result<(), Limit> {
+    pub(super) fn offer(
+        &mut self,
+        automaton: Option<Automaton>,
+        origin: Origin,
+    ) -> Result<(), Limit> {
         let (Some(automaton), budget) = (automaton, self.budget) else { return Ok(()) };
         let mut reducer = self.reducer;
         if origin == Origin::Deterministic {
             reducer.max_branching = Some(1);
         }
         let mut automaton = reducer.forward(&automaton, budget)?;
-        if let Some(complement) = self.complement.filter(|_| automaton.state_count() > self.fewest_states) {
+        if let Some(complement) =
+            self.complement.filter(|_| automaton.state_count() > self.fewest_states)
+        {
             automaton = reducer.with_complement(automaton, complement, budget)?;
         }
         self.add(Candidate { automaton, reason: Reason { origin, shrunk: false } })
@@ -75,11 +86,14 @@ impl<'a> Pool<'a> {
     /// The smallest candidate after shrinking, with one initial state. There must be one.
     pub(super) fn into_best(mut self) -> Result<Candidate, Limit> {
         let (budget, reducer, fewest_states) = (self.budget, self.reducer, self.fewest_states);
-        let shrinker = self.complement.map(|complement| Shrinker { complement, reducer, fewest_states });
+        let shrinker =
+            self.complement.map(|complement| Shrinker { complement, reducer, fewest_states });
         if let Some(shrinker) = &shrinker {
             for ([before, ..], mut candidate) in std::mem::take(&mut self.candidates) {
                 if !self.is_minimal() && self.states().is_none_or(|best| before <= 4 + 2 * best) {
-                    budget.attempt(EFFORT, |budget| shrinker.shrink(&mut candidate.automaton, budget))?;
+                    budget.attempt(EFFORT, |budget| {
+                        shrinker.shrink(&mut candidate.automaton, budget)
+                    })?;
                     candidate.reason.shrunk = candidate.automaton.state_count() < before;
                     self.add(candidate)?;
                 }

@@ -34,8 +34,11 @@ impl fmt::Display for Reason {
             Origin::Slim => "a slim automaton",
             Origin::Combination => "a product of GFM automata for the parts of the formula",
         };
-        let how =
-            if self.shrunk { "equivalent to, and proved to simulate," } else { "reduced by simulation from" };
+        let how = if self.shrunk {
+            "equivalent to, and proved to simulate,"
+        } else {
+            "reduced by simulation from"
+        };
         write!(formatter, "{how} {source}")
     }
 }

@@ -9,9 +9,9 @@
 use fixedbitset::FixedBitSet;
 
 use super::breakpoint::Breakpoints;
-use crate::reduce::edges::{append, map_edges, with_most_marks};
-use crate::reduce::product::{Product, complement_from_each_state};
-use crate::reduce::residual::Residuals;
+use crate::automata::edges::{append, map_edges, with_most_marks};
+use crate::automata::product::{Product, complement_from_each_state};
+use crate::automata::residual::Residuals;
 use crate::{Automaton, Budget, Edge, Limit, StateId};
 
 /// A strongly connected, deterministic automaton with an accepting edge.
@@ -53,7 +53,9 @@ impl Recurrent {
                 let allowed = states.iter().map(|&state| {
                     budget.spend(1 + contained.len() / 2)?;
                     Ok((0..contained.len())
-                        .filter(|&residual| breakpoints.tracked(state).is_subset(&contained[residual]))
+                        .filter(|&residual| {
+                            breakpoints.tracked(state).is_subset(&contained[residual])
+                        })
                         .collect())
                 });
                 all.push(Self { automaton, allowed: allowed.collect::<Result<_, Limit>>()? });
@@ -65,7 +67,11 @@ impl Recurrent {
 
     /// The pairs of a residual and one of its states that a run can accept through for ever. A
     /// bottom component of a chain comes back to them, so no other jump is needed.
-    pub(super) fn entries(&self, residuals: &Automaton, budget: &Budget) -> Result<Vec<[StateId; 2]>, Limit> {
+    pub(super) fn entries(
+        &self,
+        residuals: &Automaton,
+        budget: &Budget,
+    ) -> Result<Vec<[StateId; 2]>, Limit> {
         self.entries_among(&self.allowed, residuals, budget)
     }
 
@@ -75,14 +81,14 @@ impl Recurrent {
         residuals: &Automaton,
         budget: &Budget,
     ) -> Result<Vec<[StateId; 2]>, Limit> {
-        let pairs = allowed
-            .iter()
-            .enumerate()
-            .flat_map(|(own, allowed)| allowed.ones().map(move |residual| [residual, own].map(StateId::new)));
+        let pairs = allowed.iter().enumerate().flat_map(|(own, allowed)| {
+            allowed.ones().map(move |residual| [residual, own].map(StateId::new))
+        });
         Ok(Product::among(residuals, &self.automaton, pairs, budget)?.after_recurring_right_marks())
     }
 
-    /// Whether each run that accepts in it comes to a place where a jump to one of `others` accepts as much.
+    /// Whether each run that accepts in it comes to a place where a jump to one of `others` accepts
+    /// as much.
     fn is_covered<'a>(
         &self,
         others: impl Iterator<Item = &'a Self>,
@@ -100,12 +106,15 @@ impl Recurrent {
         for (own, allowed) in self.allowed.iter().enumerate() {
             budget.spend(rivals_allowed.len() / 2)?;
             covers[own].extend(
-                (0..rivals_allowed.len()).filter(|&rival| !rivals_allowed[rival].is_disjoint(allowed)),
+                (0..rivals_allowed.len())
+                    .filter(|&rival| !rivals_allowed[rival].is_disjoint(allowed)),
             );
             roots.extend(covers[own].ones().map(|rival| [own, rival].map(StateId::new)));
         }
         let complement = complement_from_each_state(&rivals, budget)?;
-        for [own, rival] in Product::from(&self.automaton, &complement, roots, budget)?.overlapping_pairs() {
+        for [own, rival] in
+            Product::from(&self.automaton, &complement, roots, budget)?.overlapping_pairs()
+        {
             if rival.index() < rivals.state_count() {
                 covers[own.index()].remove(rival.index());
             }
@@ -127,12 +136,14 @@ impl Recurrent {
         let mut is_kept = vec![true; all.len()];
         budget.attempt(effort, |budget| {
             // Each meets the smaller ones first, which keeps the comparisons with all few.
-            let tests =
-                (1..all.len()).map(|own| (own, own)).chain((0..all.len()).rev().map(|own| (own, all.len())));
+            let tests = (1..all.len())
+                .map(|own| (own, own))
+                .chain((0..all.len()).rev().map(|own| (own, all.len())));
             for (own, rivals) in tests {
                 budget.spend(rivals / 8)?;
-                let others =
-                    (0..rivals).filter(|&other| other != own && is_kept[other]).map(|other| &all[other]);
+                let others = (0..rivals)
+                    .filter(|&other| other != own && is_kept[other])
+                    .map(|other| &all[other]);
                 is_kept[own] = is_kept[own] && !all[own].is_covered(others, residuals, budget)?;
             }
             Ok(())
@@ -165,12 +176,14 @@ fn accepting_components(automaton: &Automaton) -> Vec<Component> {
         (components.of[source.index()] == components.of[edge.target.index()])
             .then(|| Edge { target: places[edge.target.index()], ..edge.clone() })
     });
-    members.retain(|states| states.iter().flat_map(|&state| inner.edges(state)).any(|edge| edge.accepting));
+    members.retain(|states| {
+        states.iter().flat_map(|&state| inner.edges(state)).any(|edge| edge.accepting)
+    });
     let component = |states: Vec<StateId>| {
         let mut automaton = Automaton::default();
-        states
-            .iter()
-            .for_each(|&state| automaton.set_edges(places[state.index()], inner.edges(state).to_vec()));
+        states.iter().for_each(|&state| {
+            automaton.set_edges(places[state.index()], inner.edges(state).to_vec())
+        });
         Component { states, automaton }
     };
     members.into_iter().map(component).collect()

@@ -7,10 +7,10 @@ use super::pool::{Candidate, Pool};
 use super::reason::Origin;
 use super::restart::with_restarts;
 use super::{EFFORT, Options, REDUCER};
+use crate::automata::product::{accepts_all_of, complement_from_each_state};
+use crate::automata::residual::marked_for_language;
 use crate::gfm::{self, CheckOptions, Unknown, Verdict};
 use crate::ltl::{Forms, Split, Term, Translator};
-use crate::reduce::product::{accepts_all_of, complement_from_each_state};
-use crate::reduce::residual::marked_for_language;
 use crate::{Automaton, Budget, Construction, Engine, Limit};
 
 /// Past this many states, sets of them are too wide to be held in full.
@@ -26,8 +26,11 @@ pub(super) fn for_automaton(
     budget: &Budget,
 ) -> Result<Candidate, Limit> {
     let input = input.trimmed();
-    let mut language =
-        Language::new([REDUCER.forward(&input.clone().with_one_initial_state(), budget)?], None, budget)?;
+    let mut language = Language::new(
+        [REDUCER.forward(&input.clone().with_one_initial_state(), budget)?],
+        None,
+        budget,
+    )?;
     language.complement = budget.attempt(4 * EFFORT, |budget| {
         let automaton = language.smallest();
         let complement = if automaton.branches_more_than(1, budget)? {
@@ -67,12 +70,17 @@ pub(super) fn for_term(
     }
     let split = translator.split(term, budget)?.filter(|_| depth < DEEPEST_SPLIT);
     search.gather(|pool, effort| {
-        let Some(split @ Split { parts, isolates_recurrence, .. }) = split.filter(|_| !pool.is_minimal())
+        let Some(split @ Split { parts, isolates_recurrence, .. }) =
+            split.filter(|_| !pool.is_minimal())
         else {
             return Ok(());
         };
         let combined = budget.attempt(
-            effort.saturating_mul(if isolates_recurrence || pool.states().is_none() { 8 } else { 1 }),
+            effort.saturating_mul(if isolates_recurrence || pool.states().is_none() {
+                8
+            } else {
+                1
+            }),
             |budget| {
                 let [first, second] =
                     parts.map(|part| for_term(translator, part, depth + 1, options, budget));
@@ -116,8 +124,10 @@ impl<'a> Search<'a> {
         let mut effort = EFFORT;
         while !self.pool.is_minimal() {
             let start = budget.spent();
-            let is_cheap = |pool: &Pool| pool.states().is_none() || budget.spent() - start < 2 * EFFORT;
-            let narrow = language.automata.iter().filter(|automaton| automaton.state_count() <= WIDEST);
+            let is_cheap =
+                |pool: &Pool| pool.states().is_none() || budget.spent() - start < 2 * EFFORT;
+            let narrow =
+                language.automata.iter().filter(|automaton| automaton.state_count() <= WIDEST);
             // Jumps on the first automaton usually win, so they get most of a long round.
             let side_effort = EFFORT.max(effort / 8);
             for (index, automaton) in narrow.enumerate() {
@@ -144,15 +154,21 @@ impl<'a> Search<'a> {
             }
             effort = effort.saturating_mul(4);
             if let Some(most) = self.options.max_states
-                && (self.pool.fewest_states > most || effort / STEPS_PER_STATE > (most as u64).max(10_000))
+                && (self.pool.fewest_states > most
+                    || effort / STEPS_PER_STATE > (most as u64).max(10_000))
             {
-                return Err(Limit::Size(format!("found no GFM automaton with at most {most} states")));
+                return Err(Limit::Size(format!(
+                    "found no GFM automaton with at most {most} states"
+                )));
             }
         }
         self.pool.into_best()
     }
 
-    fn attempt<T>(&self, work: impl FnOnce(&Budget) -> Result<T, Limit>) -> Result<Option<T>, Limit> {
+    fn attempt<T>(
+        &self,
+        work: impl FnOnce(&Budget) -> Result<T, Limit>,
+    ) -> Result<Option<T>, Limit> {
         self.budget.attempt(self.effort, work)
     }
 
@@ -172,14 +188,21 @@ impl<'a> Search<'a> {
                 self.pool.offer(Some(proved.into_automaton()), Origin::Checked(method))
             }
             // To go on would let the machine decide the result.
-            (Verdict::Unknown(Unknown { limit: Some(limit @ Limit::Memory(_)), .. }), _) => Err(limit),
+            (Verdict::Unknown(Unknown { limit: Some(limit @ Limit::Memory(_)), .. }), _) => {
+                Err(limit)
+            }
             _ => self.budget.check(),
         }
     }
 
     /// Offers the residuals as a deterministic automaton, and as the first part of one that jumps.
-    fn offer_residuals(&mut self, automaton: &Automaton, footprints: &Footprints) -> Result<(), Limit> {
-        let Some(residuals) = self.attempt(|budget| footprints.residuals(automaton, budget))? else {
+    fn offer_residuals(
+        &mut self,
+        automaton: &Automaton,
+        footprints: &Footprints,
+    ) -> Result<(), Limit> {
+        let Some(residuals) = self.attempt(|budget| footprints.residuals(automaton, budget))?
+        else {
             return Ok(());
         };
         if footprints.exact {
@@ -187,22 +210,26 @@ impl<'a> Search<'a> {
         }
         if footprints.exact && self.language.complement.is_some() {
             self.offer_if_complete(&residuals.automaton)?;
-        } else if let Some(breakpoint) =
-            self.attempt(|budget| from_the_start(automaton, false, 2 * residuals.members.len(), budget))?
-        {
+        } else if let Some(breakpoint) = self.attempt(|budget| {
+            from_the_start(automaton, false, 2 * residuals.members.len(), budget)
+        })? {
             self.offer_if_complete(&breakpoint)?;
         }
         if self.pool.states().is_some_and(|states| states <= residuals.members.len()) {
             return Ok(());
         }
-        let parts = self.budget.attempt(self.effort + LimitDeterministic::COVERING_EFFORT, |budget| {
-            LimitDeterministic::new(automaton, &residuals, self.effort, budget)
-        })?;
+        let parts =
+            self.budget.attempt(self.effort + LimitDeterministic::COVERING_EFFORT, |budget| {
+                LimitDeterministic::new(automaton, &residuals, self.effort, budget)
+            })?;
         let Some(parts) = parts else { return Ok(()) };
-        self.pool.offer(self.attempt(|budget| parts.joined(budget))?, Origin::LimitDeterministic)?;
+        self.pool
+            .offer(self.attempt(|budget| parts.joined(budget))?, Origin::LimitDeterministic)?;
         if self.options.max_branching.is_some() && !self.pool.is_minimal() {
-            self.pool
-                .offer(self.attempt(|budget| parts.joined_in_turns(budget))?, Origin::LimitDeterministic)?;
+            self.pool.offer(
+                self.attempt(|budget| parts.joined_in_turns(budget))?,
+                Origin::LimitDeterministic,
+            )?;
         }
         Ok(())
     }
@@ -213,19 +240,25 @@ impl<'a> Search<'a> {
             return Ok(());
         }
         if automaton.state_count() > WIDEST {
-            let slim = self.attempt(|budget| crate::build(automaton, Construction::Slim, None, budget))?;
+            let slim =
+                self.attempt(|budget| crate::build(automaton, Construction::Slim, None, budget))?;
             return self.pool.offer(slim, Origin::Slim);
         }
         // Reduction seldom makes up for a construction that is many times too large.
         let most = self.pool.states().map_or(usize::MAX, |states| 40 + 4 * states);
-        let Some(breakpoint) = self.attempt(|budget| from_the_start(automaton, false, most, budget))? else {
+        let Some(breakpoint) =
+            self.attempt(|budget| from_the_start(automaton, false, most, budget))?
+        else {
             return Ok(());
         };
         self.offer_if_complete(&breakpoint)?;
         if self.pool.is_minimal() {
             return Ok(());
         }
-        self.pool.offer(self.attempt(|budget| from_the_start(automaton, true, most, budget))?, Origin::Slim)
+        self.pool.offer(
+            self.attempt(|budget| from_the_start(automaton, true, most, budget))?,
+            Origin::Slim,
+        )
     }
 
     /// Offers a deterministic automaton for a part of the language, if marks can give it the rest.

@@ -6,9 +6,9 @@
 
 use fixedbitset::FixedBitSet;
 
-use crate::reduce::edges::{map_edges, merged};
-use crate::reduce::product::{Product, accepts_all_of};
-use crate::reduce::residual::exact_footprints;
+use crate::automata::edges::{map_edges, merged};
+use crate::automata::product::{Product, accepts_all_of};
+use crate::automata::residual::exact_footprints;
 use crate::reduce::{Reducer, size};
 use crate::{Automaton, Budget, Edge, Engine, Error, Game, Guard, Limit, StateId};
 
@@ -22,10 +22,12 @@ pub(super) struct Shrinker<'a> {
 impl Shrinker<'_> {
     /// Makes `current` smaller step by step, so that a limit leaves it right.
     pub(super) fn shrink(&self, current: &mut Automaton, budget: &Budget) -> Result<(), Limit> {
-        // After a success the search goes on where it was, as earlier failures mostly stay failures.
+        // After a success the search goes on where it was, as earlier failures mostly stay
+        // failures.
         let (mut next, mut failures) = (0, 0);
         let mut fits = self.fits(current, budget)?;
-        while failures < current.state_count() && current.state_count() > self.fewest_states.max(1) {
+        while failures < current.state_count() && current.state_count() > self.fewest_states.max(1)
+        {
             let state = StateId::new(current.state_count() - 1 - next % current.state_count());
             match self.without(current, state, &fits, budget)? {
                 Some(smaller) => {
@@ -44,9 +46,9 @@ impl Shrinker<'_> {
             for place in (0..current.edges(state).len()).rev() {
                 let mut edges = current.edges(state).to_vec();
                 let own = edges.remove(place);
-                let alone = edges
-                    .iter()
-                    .try_fold(own.guard.clone(), |rest, other| rest.minus_within(&other.guard, budget))?;
+                let alone = edges.iter().try_fold(own.guard.clone(), |rest, other| {
+                    rest.minus_within(&other.guard, budget)
+                })?;
                 if alone == own.guard {
                     continue;
                 }
@@ -63,10 +65,12 @@ impl Shrinker<'_> {
         Ok(())
     }
 
-    /// For each state, the states whose words all belong to the language after any prefix that leads to it.
+    /// For each state, the states whose words all belong to the language after any prefix that
+    /// leads to it.
     fn fits(&self, automaton: &Automaton, budget: &Budget) -> Result<Vec<FixedBitSet>, Limit> {
         let footprints = exact_footprints(automaton, self.complement, budget)?;
-        let mut rivals = vec![FixedBitSet::with_capacity(self.complement.state_count()); footprints.len()];
+        let mut rivals =
+            vec![FixedBitSet::with_capacity(self.complement.state_count()); footprints.len()];
         for [own, other] in Product::reachable(automaton, self.complement, budget)?.pairs() {
             rivals[own.index()].insert(other.index());
         }
@@ -114,7 +118,9 @@ impl Shrinker<'_> {
         budget: &Budget,
     ) -> Result<Option<Automaton>, Limit> {
         budget.spend(50 + 4 * current.edge_count())?;
-        let marked = Product::reachable(trial, self.complement, budget)?.left_marked_apart(budget)?.trimmed();
+        let marked = Product::reachable(trial, self.complement, budget)?
+            .left_marked_apart(budget)?
+            .trimmed();
         let is_good = size(&marked).0 < current.state_count()
             && self.reducer.allows(&marked, budget)?
             && simulates(&marked, current, budget)?;

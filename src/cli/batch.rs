@@ -12,19 +12,11 @@ use slimaut::{Budget, Error, Limit};
 
 use super::Common;
 use super::input::Input;
+use super::job::Job;
 use super::output::{self, Answer, Status};
 
 /// Workers pause while this much output waits for a slow earlier input.
 const MAX_WAITING_BYTES: u64 = 256 << 20;
-
-/// The work on one input.
-pub struct Job {
-    /// Its place among the inputs, from 1.
-    pub index: usize,
-    pub name: String,
-    pub budget: Budget,
-    pub warnings: Vec<String>,
-}
 
 /// What one input adds to the two streams.
 struct Printed {
@@ -66,7 +58,8 @@ pub fn run(
                     let had_company = started.load(SeqCst) > finished_before + 1;
                     finished.fetch_add(1, SeqCst);
                     drop(shared);
-                    // The memory limit is for the whole run, but no input may fail for another's use.
+                    // The memory limit is for the whole run, but no input may fail for another's
+                    // use.
                     if had_company && matches!(outcome.limit(), Some(Limit::Memory(_))) {
                         let _alone = turn.write();
                         outcome = Outcome::of(index, &input, common, &answer);
@@ -74,8 +67,13 @@ pub fn run(
                     outcome.printed(common.json)
                 }
                 Err(error) => {
-                    let name = if let Error::Io { path, .. } = &error { path.clone() } else { String::new() };
-                    let job = Job { index, name, budget: Budget::unlimited(), warnings: Vec::new() };
+                    let name = if let Error::Io { path, .. } = &error {
+                        path.clone()
+                    } else {
+                        String::new()
+                    };
+                    let job =
+                        Job { index, name, budget: Budget::unlimited(), warnings: Vec::new() };
                     Outcome { job, result: Err(error), time: Duration::ZERO }.printed(common.json)
                 }
             };
@@ -93,7 +91,8 @@ pub fn run(
 /// It shows only on a terminal, and only from the first answer on.
 fn progress_bar() -> ProgressBar {
     let style = ProgressStyle::with_template("{spinner} {human_pos} answered in {elapsed}");
-    ProgressBar::new_spinner().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
+    ProgressBar::new_spinner()
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
 }
 
 impl Queue {
@@ -124,10 +123,13 @@ impl Outcome {
         answer: impl Fn(&Input, &mut Job) -> Result<Answer, Error>,
     ) -> Self {
         let start = Instant::now();
-        let mut job = Job { index, name: input.name(), budget: common.budget(), warnings: Vec::new() };
+        let mut job =
+            Job { index, name: input.name(), budget: common.budget(), warnings: Vec::new() };
         // A fault of ours on one input must not cost the answers to the others.
-        let result = catch_unwind(AssertUnwindSafe(|| answer(input, &mut job)))
-            .unwrap_or_else(|_| Err(Error::Invalid("internal error: this is a bug in slimaut".to_owned())));
+        let result =
+            catch_unwind(AssertUnwindSafe(|| answer(input, &mut job))).unwrap_or_else(|_| {
+                Err(Error::Invalid("internal error: this is a bug in slimaut".to_owned()))
+            });
         Self { job, result, time: start.elapsed() }
     }
 
@@ -148,9 +150,14 @@ impl Outcome {
             diagnostics.push(match error {
                 Error::Input(_) | Error::Io { .. } => output::describe(&error),
                 _ if job.name.is_empty() => output::describe(&error),
-                _ => format!("error: input {} ({:.60}): {error}", job.index, output::one_line(&job.name)),
+                _ => format!(
+                    "error: input {} ({:.60}): {error}",
+                    job.index,
+                    output::one_line(&job.name)
+                ),
             });
-            Answer { status: Status::of(&error), ..Answer::default() }.with("error", error.to_string())
+            Answer { status: Status::of(&error), ..Answer::default() }
+                .with("error", error.to_string())
         });
         if !json {
             return Printed { output: answer.text, diagnostics, status: answer.status };
@@ -160,7 +167,11 @@ impl Outcome {
         object.extend(answer.json);
         object.extend(limit.map(|limit| ("limit".into(), limit.into())));
         object.insert("seconds".into(), (time.as_micros() as f64 / 1e6).into());
-        Printed { output: Value::Object(object).to_string() + "\n", diagnostics, status: answer.status }
+        Printed {
+            output: Value::Object(object).to_string() + "\n",
+            diagnostics,
+            status: answer.status,
+        }
     }
 }
 

@@ -3,9 +3,9 @@
 use slimaut::ltl::Formula;
 use slimaut::{Construction, Error, best, reduce};
 
-use super::batch::Job;
 use super::common::{BEST, Kind, kind};
 use super::input::{Input, InputArgs};
+use super::job::Job;
 use super::output::{self, Answer, AutomatonOutput};
 use super::{Common, Status, batch};
 
@@ -58,9 +58,11 @@ impl Args {
             Input::Formula(source) => {
                 self.input.reading.formula.best(&Formula::parse(source)?, options, &job.budget)?
             }
-            Input::Automaton(_) => {
-                best::for_automaton(&self.input.reading.automaton(input, job)?, options, &job.budget)?
-            }
+            Input::Automaton(_) => best::for_automaton(
+                &self.input.reading.automaton(input, job)?,
+                options,
+                &job.budget,
+            )?,
         };
         let reason = found.reason().to_owned();
         let mut automaton = found.into_automaton();

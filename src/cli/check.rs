@@ -7,8 +7,8 @@ use serde_json::json;
 use slimaut::gfm::{self, Check, CheckOptions, Method, Unknown, Verdict, Witness};
 use slimaut::{Automaton, Construction, Error, Limit, files, mdp};
 
-use super::batch::Job;
 use super::input::InputArgs;
+use super::job::Job;
 use super::output::{Answer, one_line};
 use super::{Common, Status, batch};
 
@@ -17,7 +17,9 @@ const SHOWN_STATES: usize = 12;
 
 /// Decide whether an automaton is good for MDPs, with a proof or a witness
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  slimaut check data/examples/guess-next.hoa data/examples/forgiving.hoa")]
+#[command(
+    after_help = "Example:\n  slimaut check data/examples/guess-next.hoa data/examples/forgiving.hoa"
+)]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
@@ -39,7 +41,8 @@ pub struct Args {
 }
 
 fn spoiler() -> impl TypedValueParser<Value = Construction> {
-    let names = Construction::ALL.iter().filter(|kind| kind.keeps_language()).map(|kind| kind.name());
+    let names =
+        Construction::ALL.iter().filter(|kind| kind.keeps_language()).map(|kind| kind.name());
     PossibleValuesParser::new(names).try_map(|name| name.parse::<Construction>())
 }
 
@@ -99,7 +102,8 @@ fn answer(
             let reason = describe_unknown(unknown);
             answer.text += &format!("  {reason}\n");
             answer = answer.with("reason", reason);
-            answer.status = if unknown.limit.is_some() { Status::Limited } else { Status::Answered };
+            answer.status =
+                if unknown.limit.is_some() { Status::Limited } else { Status::Answered };
             answer.limit.clone_from(&unknown.limit);
         }
     }
@@ -112,8 +116,9 @@ fn answer(
 fn describe_witness(witness: &Witness, automaton: &Automaton, job: &Job) -> String {
     let states = witness.state_count();
     // The verdict stands without the figure, so a limit only leaves that out.
-    let value =
-        mdp::as_given_probability(&witness.to_prism(), automaton, &job.budget).ok().map(|found| found.value);
+    let value = mdp::as_given_probability(&witness.to_prism(), automaton, &job.budget)
+        .ok()
+        .map(|found| found.value);
     let accepted = match value.map(|value| (value * 1e4).round() / 1e4) {
         Some(value) if value < 1.0 => format!("probability {value}"),
         _ => "a lower one".to_owned(),
@@ -129,7 +134,9 @@ fn describe_witness(witness: &Witness, automaton: &Automaton, job: &Job) -> Stri
 }
 
 fn describe_unknown(Unknown { exhausted, unfinished, limit, .. }: &Unknown) -> String {
-    let list = |methods: &[Method]| methods.iter().map(|method| method.name()).collect::<Vec<_>>().join(", ");
+    let list = |methods: &[Method]| {
+        methods.iter().map(|method| method.name()).collect::<Vec<_>>().join(", ")
+    };
     let mut parts = Vec::new();
     if !exhausted.is_empty() {
         parts.push(format!("no verdict by {}", list(exhausted)));

@@ -35,7 +35,10 @@ pub struct Common {
 
 impl Common {
     pub fn jobs(&self) -> usize {
-        self.jobs.map_or_else(|| std::thread::available_parallelism().map_or(1, usize::from), usize::from)
+        self.jobs.map_or_else(
+            || std::thread::available_parallelism().map_or(1, usize::from),
+            usize::from,
+        )
     }
 
     pub fn memory_limit(&self) -> u64 {
@@ -60,8 +63,10 @@ pub enum Kind {
 pub const BEST: &str = "best";
 
 pub fn kind() -> impl TypedValueParser<Value = Kind> {
-    PossibleValuesParser::new([BEST].into_iter().chain(Construction::ALL.iter().map(|kind| kind.name())))
-        .map(|name| name.parse().map_or(Kind::Best, Kind::Construction))
+    PossibleValuesParser::new(
+        [BEST].into_iter().chain(Construction::ALL.iter().map(|kind| kind.name())),
+    )
+    .map(|name| name.parse().map_or(Kind::Best, Kind::Construction))
 }
 
 /// Parses the name of a construction.

@@ -7,8 +7,8 @@ use slimaut::{Automaton, Budget, Error, Source, best};
 /// How formulas are translated.
 #[derive(clap::Args, Clone)]
 pub struct FormulaArgs {
-    /// Translate formulas with this command, such as 'ltl2tgba -B'. It prints HOA, and gets the formula in
-    /// place of %f or as its last argument; no shell runs it
+    /// Translate formulas with this command, such as 'ltl2tgba -B'. It prints HOA, and gets the
+    /// formula in place of %f or as its last argument; no shell runs it
     #[arg(long, value_name = "COMMAND")]
     translator: Option<ExternalTranslator>,
 }
@@ -22,9 +22,16 @@ impl FormulaArgs {
     }
 
     /// The smallest GFM automaton found for `formula`, over its propositions.
-    pub fn best(&self, formula: &Formula, options: best::Options, budget: &Budget) -> Result<Gfm, Error> {
+    pub fn best(
+        &self,
+        formula: &Formula,
+        options: best::Options,
+        budget: &Budget,
+    ) -> Result<Gfm, Error> {
         match &self.translator {
-            Some(translator) => best::for_automaton(&translator.translate(formula, budget)?, options, budget),
+            Some(translator) => {
+                best::for_automaton(&translator.translate(formula, budget)?, options, budget)
+            }
             None => best::for_formula(formula, options, budget),
         }
     }

@@ -23,7 +23,9 @@ pub struct Args {
 #[derive(clap::Subcommand)]
 enum What {
     /// Random formulas, one a line
-    #[command(after_help = "Example:\n  slimaut gen ltl --count 5 --size 10..20 --weights xor=0,equiv=0,U=2")]
+    #[command(
+        after_help = "Example:\n  slimaut gen ltl --count 5 --size 10..20 --weights xor=0,equiv=0,U=2"
+    )]
     Ltl {
         /// How many
         #[arg(long, short = 'n', value_name = "N", default_value_t = 1)]
@@ -34,8 +36,8 @@ enum What {
         /// How many propositions, named p0, p1 and so on
         #[arg(long, visible_alias = "aps", alias = "props", value_name = "N", default_value_t = 4)]
         propositions: usize,
-        /// How likely each symbol is: ap, false, true, not, F, G, X, equiv, implies, xor, R, U, W, M, and, or
-        /// [default: ap the number of propositions, the others 1]
+        /// How likely each symbol is: ap, false, true, not, F, G, X, equiv, implies, xor, R, U, W,
+        /// M, and, or [default: ap the number of propositions, the others 1]
         #[arg(long, alias = "ltl-priorities", value_name = "SYMBOL=WEIGHT,…", value_delimiter = ',', value_parser = weight)]
         weights: Vec<(String, f64)>,
     },
@@ -92,7 +94,14 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
                 Ok((formula.to_string(), formula_answer(&formula)))
             })
         }
-        What::Nba { count, states, propositions, transition_density, acceptance_density, output } => {
+        What::Nba {
+            count,
+            states,
+            propositions,
+            transition_density,
+            acceptance_density,
+            output,
+        } => {
             let random = RandomNba { states, propositions, transition_density, acceptance_density };
             print_each(0..count, common, |index, budget| {
                 let mut automaton = random.sample(common.seed, index)?;
@@ -112,7 +121,10 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
 }
 
 fn formula_answer(formula: &Formula) -> Answer {
-    Answer::new(format!("{formula}\n"), json!({ "formula": formula.to_string(), "size": formula.size() }))
+    Answer::new(
+        format!("{formula}\n"),
+        json!({ "formula": formula.to_string(), "size": formula.size() }),
+    )
 }
 
 /// Prints the named answer for each item. An error lies in the options, so it ends the run.
@@ -137,7 +149,8 @@ fn print_each<T>(
 }
 
 fn family() -> impl TypedValueParser<Value = Family> {
-    PossibleValuesParser::new(Family::ALL.iter().map(Family::name)).try_map(|name| name.parse::<Family>())
+    PossibleValuesParser::new(Family::ALL.iter().map(Family::name))
+        .try_map(|name| name.parse::<Family>())
 }
 
 fn range(text: &str) -> Result<RangeInclusive<usize>, &'static str> {

@@ -8,8 +8,8 @@ use clap::{ArgMatches, Command, FromArgMatches};
 use slimaut::format::{self, Pieces, ReadOptions};
 use slimaut::{Automaton, Error, Source};
 
-use super::batch::Job;
 use super::formula::FormulaArgs;
+use super::job::Job;
 use super::{Common, output};
 
 const STANDARD_INPUT: &str = "<stdin>";
@@ -23,7 +23,10 @@ pub enum Input {
 impl Input {
     /// The `-f` flag with this number, from 1.
     pub fn formula(text: &str, number: usize) -> Self {
-        Self::Formula(Source::new(if number == 1 { "-f".to_owned() } else { format!("-f #{number}") }, text))
+        Self::Formula(Source::new(
+            if number == 1 { "-f".to_owned() } else { format!("-f #{number}") },
+            text,
+        ))
     }
 
     /// Its name until it is parsed: the formula, or the file.
@@ -60,9 +63,15 @@ impl Reading {
     }
 
     /// Also whether its propositions stand for letters, as in BA.
-    pub fn automaton_and_alphabet(&self, input: &Input, job: &mut Job) -> Result<(Automaton, bool), Error> {
+    pub fn automaton_and_alphabet(
+        &self,
+        input: &Input,
+        job: &mut Job,
+    ) -> Result<(Automaton, bool), Error> {
         let source = match input {
-            Input::Formula(source) => return Ok((self.formula.automaton(source, &job.budget)?, false)),
+            Input::Formula(source) => {
+                return Ok((self.formula.automaton(source, &job.budget)?, false));
+            }
             Input::Automaton(source) => source,
         };
         let parsed = format::parse(source, self.options(false), &job.budget)?;
@@ -118,12 +127,16 @@ impl FromArgMatches for InputArgs {
         let places = |id| matches.indices_of(id).into_iter().flatten();
         let formulas =
             flags.formulas.into_iter().zip(1..).map(|(text, number)| Origin::Formula(text, number));
-        let mut origins: Vec<_> = (places("files").zip(flags.files.into_iter().map(Origin::Automata)))
-            .chain(places("formulas").zip(formulas))
-            .chain(places("formula_files").zip(flags.formula_files.into_iter().map(Origin::Formulas)))
-            .collect();
+        let mut origins: Vec<_> = (places("files")
+            .zip(flags.files.into_iter().map(Origin::Automata)))
+        .chain(places("formulas").zip(formulas))
+        .chain(places("formula_files").zip(flags.formula_files.into_iter().map(Origin::Formulas)))
+        .collect();
         origins.sort_by_key(|&(place, _)| place);
-        Ok(Self { origins: origins.into_iter().map(|(_, origin)| origin).collect(), reading: flags.reading })
+        Ok(Self {
+            origins: origins.into_iter().map(|(_, origin)| origin).collect(),
+            reading: flags.reading,
+        })
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
@@ -137,7 +150,9 @@ impl InputArgs {
         let mut origins = self.origins.clone();
         if origins.is_empty() {
             if io::stdin().is_terminal() {
-                output::diagnose("reading automata from standard input; see --help for the other inputs");
+                output::diagnose(
+                    "reading automata from standard input; see --help for the other inputs",
+                );
             }
             origins.push(Origin::Automata("-".into()));
         }
@@ -149,7 +164,9 @@ impl InputArgs {
 impl Origin {
     pub fn inputs(&self, common: &Common) -> Inputs {
         let inputs: Result<Inputs, Error> = match self {
-            Self::Formula(text, number) => Ok(Box::new([Ok(Input::formula(text, *number))].into_iter())),
+            Self::Formula(text, number) => {
+                Ok(Box::new([Ok(Input::formula(text, *number))].into_iter()))
+            }
             Self::Automata(path) => open(path).map(|(name, reader)| -> Inputs {
                 // The text is held twice while it is cut.
                 let room = usize::try_from(common.memory_limit() / 2).unwrap_or(usize::MAX);
@@ -160,13 +177,16 @@ impl Origin {
                 )
             }),
             Self::Formulas(path) => open(path).map(|(name, reader)| -> Inputs {
-                let skipped =
-                    |line: &Source| matches!(line.text().trim_start().chars().next(), None | Some('#'));
-                let lines = Source::lines(name, reader).filter(move |line| !line.as_ref().is_ok_and(skipped));
+                let skipped = |line: &Source| {
+                    matches!(line.text().trim_start().chars().next(), None | Some('#'))
+                };
+                let lines = Source::lines(name, reader)
+                    .filter(move |line| !line.as_ref().is_ok_and(skipped));
                 Box::new(lines.map(|line| line.map(Input::Formula)))
             }),
         };
-        let mut inputs = inputs.unwrap_or_else(|error| Box::new([Err(error)].into_iter())).peekable();
+        let mut inputs =
+            inputs.unwrap_or_else(|error| Box::new([Err(error)].into_iter())).peekable();
         if let (Self::Automata(path) | Self::Formulas(path), None) = (self, inputs.peek()) {
             let name = if path == Path::new("-") { Path::new(STANDARD_INPUT) } else { path };
             let empty = Error::io(name, io::Error::other("there is no input in it"));
@@ -183,7 +203,10 @@ fn open(path: &Path) -> Result<(String, BufReader<Box<dyn io::Read + Send>>), Er
     let (name, reader): (_, Box<dyn io::Read + Send>) = if path == Path::new("-") {
         (STANDARD_INPUT.to_owned(), Box::new(io::stdin()))
     } else {
-        (path.display().to_string(), Box::new(File::open(path).map_err(|cause| Error::io(path, cause))?))
+        (
+            path.display().to_string(),
+            Box::new(File::open(path).map_err(|cause| Error::io(path, cause))?),
+        )
     };
     Ok((name, BufReader::with_capacity(1 << 16, reader)))
 }

@@ -3,15 +3,17 @@
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use slimaut::learn::{CLOSE, Curves, Learner, Reward, Run, Settings};
+use slimaut::learn::{CLOSE, Learner, Reward, Run, Settings};
 use slimaut::ltl::Formula;
 use slimaut::mdp::{self, Probability, Property};
 use slimaut::{Automaton, Budget, Construction, Error, best, files};
 
-use super::batch::{self, Job};
+use super::batch;
 use super::common::{BEST, Kind, kind};
 use super::input::Input;
+use super::job::Job;
 use super::output::{self, Answer, one_line};
+use super::plot::Curves;
 use super::solve::progress::Progress;
 use super::solve::subject::{self, Subject, SubjectArgs, counted};
 use super::{Common, Status};
@@ -30,7 +32,8 @@ Example:
 pub struct Args {
     #[command(flatten)]
     subject: SubjectArgs,
-    /// The automaton to learn with: the smallest known to be GFM, or a construction built on the fly
+    /// The automaton to learn with: the smallest known to be GFM, or a construction built on the
+    /// fly
     #[arg(long, value_parser = kind(), conflicts_with = "as_given")]
     kind: Option<Kind>,
     /// Use the automaton unchanged, even if it is not good for MDPs
@@ -78,23 +81,29 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
     if args.strategy.is_some() && args.strategy == args.plot {
         return Err(Error::Invalid("--strategy and --plot name the same file".to_owned()));
     }
-    let file_flag = args.strategy.as_ref().map(|_| "--strategy").or(args.plot.as_ref().map(|_| "--plot"));
+    let file_flag =
+        args.strategy.as_ref().map(|_| "--strategy").or(args.plot.as_ref().map(|_| "--plot"));
     let Some(inputs) = args.subject.properties(file_flag, common)? else {
-        return Err(Error::Invalid("`learn` needs a property: -f FORMULA or --automaton FILE".to_owned()));
+        return Err(Error::Invalid(
+            "`learn` needs a property: -f FORMULA or --automaton FILE".to_owned(),
+        ));
     };
     if let Some(Kind::Construction(kind)) = args.kind {
         output::warn_unless_gfm(kind);
     }
     let subject = args.subject.subject();
     let seeds: Vec<u64> = (0..args.runs).map(|run| common.seed.wrapping_add(run.into())).collect();
-    Ok(batch::run(inputs.into_iter(), common, |input, job| args.answer(&subject, &seeds, input, job)))
+    Ok(batch::run(inputs.into_iter(), common, |input, job| {
+        args.answer(&subject, &seeds, input, job)
+    }))
 }
 
 impl Args {
     fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         (settings.episodes, settings.episode_length) = (self.episodes, self.episode_length);
-        (settings.reward, settings.zeta, settings.discount) = (self.reward, self.zeta, self.discount);
+        (settings.reward, settings.zeta, settings.discount) =
+            (self.reward, self.zeta, self.discount);
         (settings.alpha, settings.explore, settings.plain) = (self.alpha, self.explore, self.plain);
         settings
     }
@@ -107,16 +116,22 @@ impl Args {
         budget: &Budget,
     ) -> Result<(Property, &'static str), Error> {
         let best = || match input {
-            Input::Formula(source) => {
-                self.subject.reading.formula.best(&Formula::parse(source)?, Default::default(), budget)
-            }
+            Input::Formula(source) => self.subject.reading.formula.best(
+                &Formula::parse(source)?,
+                Default::default(),
+                budget,
+            ),
             Input::Automaton(_) => best::for_automaton(automaton, Default::default(), budget),
         };
         Ok(match self.kind {
             _ if self.as_given => (Property::as_given(automaton), "as-given"),
-            Some(Kind::Construction(kind)) => (Property::construction(automaton, kind), kind.name()),
+            Some(Kind::Construction(kind)) => {
+                (Property::construction(automaton, kind), kind.name())
+            }
             Some(Kind::Best) => (Property::gfm(&best()?), BEST),
-            None => (Property::construction(&automaton.trimmed(), Construction::Cautious), "cautious"),
+            None => {
+                (Property::construction(&automaton.trimmed(), Construction::Cautious), "cautious")
+            }
         })
     }
 
@@ -133,7 +148,8 @@ impl Args {
         let model = subject.model(automaton.propositions(), job, observer)?;
         let budget = &job.budget;
         let truth = Property::new(&automaton, budget)?;
-        let optimum = model.solve_with(&truth, mdp::DEFAULT_PRECISION, budget, observer)?.probability();
+        let optimum =
+            model.solve_with(&truth, mdp::DEFAULT_PRECISION, budget, observer)?.probability();
         let (property, kind) = self.property(input, &automaton, budget)?;
         let learner = Learner::new(model, &property, &self.settings(), budget)?;
         let runs = learner
@@ -146,8 +162,10 @@ impl Args {
         }
         if let Some(path) = &self.plot {
             let mut plot = Curves::new(&job.name, optimum.value);
-            let points =
-                runs.iter().flat_map(|run| &run.curve).map(|point| (point.episodes, point.probability.value));
+            let points = runs
+                .iter()
+                .flat_map(|run| &run.curve)
+                .map(|point| (point.episodes, point.probability.value));
             plot.add(&format!("{kind}, {}", counted(runs.len(), "run")), points);
             let svg = plot.to_svg()?;
             files::write_whole(path, |file| file.write_all(svg.as_bytes()))?;
@@ -163,8 +181,10 @@ impl Args {
         let (learned, spread) = match runs {
             [run] => (run.result.probability.to_string(), String::new()),
             _ => {
-                let (least, greatest) =
-                    (runs.iter().map(value).fold(1.0, f64::min), runs.iter().map(value).fold(0.0, f64::max));
+                let (least, greatest) = (
+                    runs.iter().map(value).fold(1.0, f64::min),
+                    runs.iter().map(value).fold(0.0, f64::max),
+                );
                 let close = runs.iter().filter(|run| value(run) >= optimum.value - CLOSE).count();
                 let spread = format!(
                     "  runs from {least:.4} to {greatest:.4}; {close} of {} within {CLOSE} of the optimum\n",
@@ -180,8 +200,7 @@ impl Args {
             counted(self.episodes as usize, "episode"),
             counted(steps as usize, "step"),
         );
-        let each =
-            |run: &Run<'_>| json!({"seed": run.seed, "probability": value(run), "steps": run.result.steps});
+        let each = |run: &Run<'_>| json!({"seed": run.seed, "probability": value(run), "steps": run.result.steps});
         let keys = json!({
             "probability": mean,
             "optimum": optimum.value,

@@ -31,7 +31,8 @@ static ALLOCATOR: Counting = Counting;
 #[inline]
 fn account(bytes: usize, alignment: usize, sign: isize) {
     if bytes > SLACK as usize {
-        // Hash tables, which are aligned for SIMD, fill a new block of twice the size beside the old one.
+        // Hash tables, which are aligned for SIMD, fill a new block of twice the size beside the
+        // old one.
         let room = if alignment >= 16 { bytes.saturating_mul(3) } else { bytes };
         BLOCKS[room.ilog2() as usize].fetch_add(sign as usize, Relaxed);
     }
@@ -75,7 +76,8 @@ pub fn gauge() -> u64 {
         HIGH_WATER.store(live, Relaxed);
         hand_back_freed_memory();
     }
-    let largest = BLOCKS.iter().rposition(|count| count.load(Relaxed) > 0).map_or(0, |log| 1 << log);
+    let largest =
+        BLOCKS.iter().rposition(|count| count.load(Relaxed) > 0).map_or(0, |log| 1 << log);
     live as u64 + largest
 }
 
@@ -103,10 +105,19 @@ pub fn peak() -> u64 {
 pub fn default_limit() -> u64 {
     static LIMIT: OnceLock<u64> = OnceLock::new();
     let first_number = |path| {
-        std::fs::read_to_string(path).ok()?.split_whitespace().find_map(|word| word.parse::<u64>().ok())
+        std::fs::read_to_string(path)
+            .ok()?
+            .split_whitespace()
+            .find_map(|word| word.parse::<u64>().ok())
     };
     *LIMIT.get_or_init(|| {
         let machine = first_number("/proc/meminfo").map(|kibibytes| kibibytes << 10);
-        machine.into_iter().chain(first_number("/sys/fs/cgroup/memory.max")).min().unwrap_or(u64::MAX) / 4 * 3
+        machine
+            .into_iter()
+            .chain(first_number("/sys/fs/cgroup/memory.max"))
+            .min()
+            .unwrap_or(u64::MAX)
+            / 4
+            * 3
     })
 }

@@ -8,9 +8,11 @@ mod experiment;
 mod formula;
 mod generate;
 mod input;
+mod job;
 mod learn;
 mod memory;
 mod output;
+mod plot;
 mod reach;
 mod reduce;
 mod simulates;
@@ -72,11 +74,16 @@ enum Command {
 
 pub fn main() -> ExitCode {
     let Cli { command, common } = Cli::parse();
-    let status =
-        match rayon::ThreadPoolBuilder::new().num_threads(common.jobs()).stack_size(STACK_BYTES).build() {
-            Ok(pool) => pool.install(|| run(command, &common)),
-            Err(cause) => Err(Error::Invalid(format!("cannot start {} threads: {cause}", common.jobs()))),
-        };
+    let status = match rayon::ThreadPoolBuilder::new()
+        .num_threads(common.jobs())
+        .stack_size(STACK_BYTES)
+        .build()
+    {
+        Ok(pool) => pool.install(|| run(command, &common)),
+        Err(cause) => {
+            Err(Error::Invalid(format!("cannot start {} threads: {cause}", common.jobs())))
+        }
+    };
     ExitCode::from(status.unwrap_or_else(|error| output::fail(&error)).code())
 }
 

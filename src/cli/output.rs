@@ -105,8 +105,9 @@ impl AutomatonOutput {
             .with("edges", automaton.edge_count())
             .with("branching", automaton.branching(budget)?)
             .with("kind", kind);
-        let answer =
-            notes.iter().fold(sizes, |answer, (key, note)| answer.with(&key.replace('-', "_"), *note));
+        let answer = notes
+            .iter()
+            .fold(sizes, |answer, (key, note)| answer.with(&key.replace('-', "_"), *note));
         let hoa = hoa()?;
         // The JSON line holds the text once more, in a buffer that doubles.
         budget.reserve(2 * hoa.len())?;

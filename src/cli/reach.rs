@@ -25,10 +25,12 @@ pub struct Args {
 }
 
 pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
-    let query = args.query.as_ref().map(|text| Query::parse(&Source::new("--query", text))).transpose()?;
+    let query =
+        args.query.as_ref().map(|text| Query::parse(&Source::new("--query", text))).transpose()?;
     Ok(batch::run(args.input.inputs(common), common, |input, job| {
         let automaton = args.input.reading.automaton(input, job)?;
-        let found = slimaut::reach(&automaton, args.kind, query.as_ref(), common.engine, &job.budget)?;
+        let found =
+            slimaut::reach(&automaton, args.kind, query.as_ref(), common.engine, &job.budget)?;
         Ok(answer(&found, &automaton, &format!("{}: {}", one_line(&job.name), args.kind)))
     }))
 }
@@ -54,13 +56,16 @@ fn answer(found: &Reachability, automaton: &Automaton, subject: &str) -> Answer 
         None => "  no state matches\n".to_owned(),
         Some([]) => format!("  {matching} match, the initial state among them\n"),
         Some(word) => {
-            let letters: Vec<_> =
-                word.iter().map(|letter| one_line(&format::letter_text(letter, propositions))).collect();
+            let letters: Vec<_> = word
+                .iter()
+                .map(|letter| one_line(&format::letter_text(letter, propositions)))
+                .collect();
             format!("  {matching} match; a shortest word to one: {}\n", letters.join(" "))
         }
     };
-    let names =
-        |letter: &Letter| letter.iter().map(|holds| propositions[holds.index()].clone()).collect::<Vec<_>>();
+    let names = |letter: &Letter| {
+        letter.iter().map(|holds| propositions[holds.index()].clone()).collect::<Vec<_>>()
+    };
     let word = found.word.as_ref().map(|word| word.iter().map(names).collect::<Vec<_>>());
     answer.with("matching", matching.to_string()).with("word", word)
 }

@@ -20,7 +20,8 @@ pub struct Args {
 
 pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
     Ok(batch::run(args.input.inputs(common), common, |input, job| {
-        let reduced = slimaut::reduce::reduce(&args.input.reading.automaton(input, job)?, &job.budget)?;
+        let reduced =
+            slimaut::reduce::reduce(&args.input.reading.automaton(input, job)?, &job.budget)?;
         args.output.answer(reduced, "reduced", &[], common.json, &job.budget)
     }))
 }

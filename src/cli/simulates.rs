@@ -71,13 +71,23 @@ impl Args {
     ) -> Result<(bool, Engine), Error> {
         let simulates = match self.game {
             AnyGame::Fair(game) => {
-                let found = slimaut::simulates(duplicator, spoiler, self.spoiler_kind, game, engine, budget)?;
+                let found = slimaut::simulates(
+                    duplicator,
+                    spoiler,
+                    self.spoiler_kind,
+                    game,
+                    engine,
+                    budget,
+                )?;
                 return Ok((found.simulates, found.engine));
             }
             AnyGame::Direct => reduce::simulates_directly,
             AnyGame::Delayed => reduce::simulates_with_delay,
         };
-        let built = self.spoiler_kind.map(|kind| slimaut::build(spoiler, kind, None, budget)).transpose()?;
+        let built = self
+            .spoiler_kind
+            .map(|kind| slimaut::build(spoiler, kind, None, budget))
+            .transpose()?;
         Ok((simulates(duplicator, built.as_ref().unwrap_or(spoiler), budget)?, Engine::Explicit))
     }
 }
@@ -85,29 +95,38 @@ impl Args {
 pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
     let (duplicator, spoiler) = match two_inputs(&args.input, common) {
         Ok(inputs) => inputs,
-        Err(error) => return Ok(batch::run([Err(error)].into_iter(), common, |_, _| Ok(Answer::default()))),
+        Err(error) => {
+            return Ok(batch::run([Err(error)].into_iter(), common, |_, _| Ok(Answer::default())));
+        }
     };
     Ok(batch::run([Ok(duplicator)].into_iter(), common, |duplicator, job| {
-        let (mut first, first_has_letters) = args.input.reading.automaton_and_alphabet(duplicator, job)?;
+        let (mut first, first_has_letters) =
+            args.input.reading.automaton_and_alphabet(duplicator, job)?;
         let first_name = std::mem::replace(&mut job.name, spoiler.name());
-        let (mut second, second_has_letters) = args.input.reading.automaton_and_alphabet(&spoiler, job)?;
+        let (mut second, second_has_letters) =
+            args.input.reading.automaton_and_alphabet(&spoiler, job)?;
         let second_name = std::mem::replace(&mut job.name, first_name);
         if first_has_letters && second_has_letters {
             (first, second) = (
                 format::share_letters(&first, &second, &job.budget)?,
                 format::share_letters(&second, &first, &job.budget)?,
             );
-        } else if first_has_letters != second_has_letters && first.propositions() != second.propositions() {
+        } else if first_has_letters != second_has_letters
+            && first.propositions() != second.propositions()
+        {
             let advice = "the letters of a BA file exclude each other, but the other automaton is free in any that it does not name";
             job.warnings.push(advice.to_owned());
         }
         let (simulates, engine) = args.play(&first, &second, common.engine, &job.budget)?;
         if common.engine == Engine::Symbolic && engine != Engine::Symbolic {
-            job.warnings
-                .push(format!("{} has no symbolic solver, so the explicit engine played it", args.game));
+            job.warnings.push(format!(
+                "{} has no symbolic solver, so the explicit engine played it",
+                args.game
+            ));
         }
         let verb = if simulates { "simulates" } else { "does not simulate" };
-        let kind = args.spoiler_kind.map_or(String::new(), |kind| format!("the {kind} automaton of "));
+        let kind =
+            args.spoiler_kind.map_or(String::new(), |kind| format!("the {kind} automaton of "));
         Ok(Answer::new(
             format!(
                 "{simulates}: {} {verb} {kind}{} ({}, {engine})\n",

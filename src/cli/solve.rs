@@ -12,8 +12,9 @@ use slimaut::{Automaton, Error, Source, format};
 
 use self::progress::Progress;
 use self::subject::{Subject, SubjectArgs, counted};
-use super::batch::{self, Job};
+use super::batch;
 use super::input::Input;
+use super::job::Job;
 use super::output::{Answer, one_line};
 use super::{Common, Status};
 
@@ -45,9 +46,9 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
     args.subject.check_output(args.strategy.as_deref())?;
     let subject = args.subject.subject();
     match args.subject.properties(args.strategy.as_ref().map(|_| "--strategy"), common)? {
-        Some(inputs) => {
-            Ok(batch::run(inputs.into_iter(), common, |input, job| args.answer(&subject, input, job)))
-        }
+        Some(inputs) => Ok(batch::run(inputs.into_iter(), common, |input, job| {
+            args.answer(&subject, input, job)
+        })),
         None if args.min || args.as_given => Err(Error::Invalid(
             "--min and --as-given need a property: -f FORMULA or --automaton FILE".to_owned(),
         )),
@@ -67,9 +68,11 @@ impl Args {
         let progress = Progress::new();
         let observer = &progress.observer();
         let automaton = match input {
-            Input::Formula(source) if self.min => {
-                self.subject.reading.formula.translate(&Formula::parse(source)?.negated(), &job.budget)?
-            }
+            Input::Formula(source) if self.min => self
+                .subject
+                .reading
+                .formula
+                .translate(&Formula::parse(source)?.negated(), &job.budget)?,
             _ => self.subject.reading.automaton(input, job)?,
         };
         let model = subject.model(automaton.propositions(), job, observer)?;
@@ -100,8 +103,13 @@ impl Args {
 
     fn report(&self, model: &Model, solution: &Solution<'_>, job: &mut Job) -> Answer {
         let [least, greatest] = solution.range();
-        if solution.by_initial_state().iter().any(|value| value.upper - value.lower > self.precision) {
-            job.warnings.push("floating point cannot bring the bounds within the precision".to_owned());
+        if solution
+            .by_initial_state()
+            .iter()
+            .any(|value| value.upper - value.lower > self.precision)
+        {
+            job.warnings
+                .push("floating point cannot bring the bounds within the precision".to_owned());
         }
         let kind = match (self.as_given, self.min) {
             (true, _) => "as-given",
@@ -120,7 +128,8 @@ impl Args {
             size.text,
             counted(solution.product_states(), "state"),
         );
-        let keys = json!({"probability": least.value, "lower": least.lower, "upper": greatest.upper});
+        let keys =
+            json!({"probability": least.value, "lower": least.lower, "upper": greatest.upper});
         let mut answer = Answer::new(text, keys);
         if model.initial_count() > 1 {
             answer = answer.with("range", [least.value, greatest.value]);
@@ -142,7 +151,12 @@ impl Args {
         observer: Observer<'_>,
     ) -> Result<Answer, Error> {
         let solve = || {
-            model.solve_with(&Property::new(automaton, &job.budget)?, self.precision, &job.budget, observer)
+            model.solve_with(
+                &Property::new(automaton, &job.budget)?,
+                self.precision,
+                &job.budget,
+                observer,
+            )
         };
         let truth = match solve() {
             Err(Error::Limit(limit)) => {
@@ -151,22 +165,31 @@ impl Args {
             }
             truth => truth?,
         };
-        let is_below =
-            syntactic.iter().zip(truth.by_initial_state()).any(|(given, best)| given.is_below(best));
+        let is_below = syntactic
+            .iter()
+            .zip(truth.by_initial_state())
+            .any(|(given, best)| given.is_below(best));
         let shown = self.show(truth.range());
         answer.text += &match is_below {
             true => {
-                format!("  this is below the true probability, {shown}: the automaton is not good for MDPs\n")
+                format!(
+                    "  this is below the true probability, {shown}: the automaton is not good for MDPs\n"
+                )
             }
             false => "  the true probability is the same\n".to_owned(),
         };
         Ok(answer.with("true_probability", truth.probability().value).with("below_true", is_below))
     }
 
-    /// A probability, or its range over the initial states, with the digits that the precision supports.
+    /// A probability, or its range over the initial states, with the digits that the precision
+    /// supports.
     fn show(&self, range: [Probability; 2]) -> String {
         let digits = (-self.precision.log10()).round().max(2.0) as usize;
         let [least, greatest] = range.map(|probability| format!("{probability:.digits$}"));
-        if least == greatest { least } else { format!("from {least} to {greatest}, by initial state") }
+        if least == greatest {
+            least
+        } else {
+            format!("from {least} to {greatest}, by initial state")
+        }
     }
 }

@@ -33,7 +33,11 @@ impl Condition {
                 _ => parts.push(part),
             }
         }
-        if parts.len() > 1 { Self::Join { all, parts } } else { parts.pop().unwrap_or(Self::Constant(all)) }
+        if parts.len() > 1 {
+            Self::Join { all, parts }
+        } else {
+            parts.pop().unwrap_or(Self::Constant(all))
+        }
     }
 
     pub(super) fn negated(&self) -> Self {
@@ -50,7 +54,9 @@ impl Condition {
     /// The condition with each `Inf` and `Fin` replaced by the value that `known` gives it, if any.
     pub(super) fn given(&self, known: &impl Fn(&Self) -> Option<bool>) -> Self {
         match self {
-            Self::Join { all, parts } => Self::join(*all, parts.iter().map(|part| part.given(known))),
+            Self::Join { all, parts } => {
+                Self::join(*all, parts.iter().map(|part| part.given(known)))
+            }
             leaf => known(leaf).map_or_else(|| leaf.clone(), Self::Constant),
         }
     }
@@ -77,9 +83,11 @@ impl Condition {
     pub(super) fn some_fin(&self) -> Option<usize> {
         match self {
             Self::Fin(atom) => Some(*atom),
-            Self::Join { parts, .. } => {
-                parts.iter().filter(|part| matches!(part, Self::Fin(_))).chain(parts).find_map(Self::some_fin)
-            }
+            Self::Join { parts, .. } => parts
+                .iter()
+                .filter(|part| matches!(part, Self::Fin(_)))
+                .chain(parts)
+                .find_map(Self::some_fin),
             _ => None,
         }
     }

@@ -5,7 +5,9 @@
 use indexmap::IndexSet;
 
 use super::{MAX_STATES, Parsed};
-use crate::{Automaton, Budget, Edge, Error, Guard, Limit, MAX_PROPOSITIONS, PropId, Source, StateId};
+use crate::{
+    Automaton, Budget, Edge, Error, Guard, Limit, MAX_PROPOSITIONS, PropId, Source, StateId,
+};
 
 fn is_bracketed(name: &str) -> bool {
     name.starts_with('[') && name.ends_with(']')
@@ -16,13 +18,18 @@ pub(super) fn looks_like_ba(source: &Source) -> bool {
     let text = source.text().trim_start();
     let is_word = |text: &str| {
         !text.is_empty()
-            && text.chars().all(|character| character.is_alphanumeric() || "_-.".contains(character))
+            && text
+                .chars()
+                .all(|character| character.is_alphanumeric() || "_-.".contains(character))
     };
     let is_state = |text: &str| is_bracketed(text.trim()) || is_word(text.trim());
     let is_edge = |line: &str| {
-        let ends =
-            line.split_once(',').and_then(|(letter, rest)| Some((letter.trim(), rest.split_once("->")?)));
-        ends.is_some_and(|(letter, (from, to))| !letter.contains(' ') && is_state(from) && is_state(to))
+        let ends = line
+            .split_once(',')
+            .and_then(|(letter, rest)| Some((letter.trim(), rest.split_once("->")?)));
+        ends.is_some_and(|(letter, (from, to))| {
+            !letter.contains(' ') && is_state(from) && is_state(to)
+        })
     };
     let mut lines = text.lines().filter(|line| !line.trim().is_empty());
     !text.starts_with("HOA:")
@@ -52,8 +59,8 @@ pub(super) fn parse(source: &Source, budget: &Budget) -> Result<Parsed, Error> {
         };
         if let Some((left, target)) = line.split_once("->") {
             let letter = left.split_once(',').filter(|(letter, _)| !letter.trim().is_empty());
-            let (letter, from) =
-                letter.ok_or_else(|| fault("the letter is missing: expected `letter,source->target`"))?;
+            let (letter, from) = letter
+                .ok_or_else(|| fault("the letter is missing: expected `letter,source->target`"))?;
             if !accepting.is_empty() {
                 return Err(fault("this edge follows an accepting state; those come last"));
             }
@@ -101,7 +108,12 @@ pub(super) fn parse(source: &Source, budget: &Budget) -> Result<Parsed, Error> {
     };
     let guards: Vec<Guard> = (0..letters.len()).map(only).collect::<Result<_, Limit>>()?;
     for (from, letter, target) in edges {
-        automaton.add_edge(numbers[from], guards[letter].clone(), numbers[target], is_accepting[from]);
+        automaton.add_edge(
+            numbers[from],
+            guards[letter].clone(),
+            numbers[target],
+            is_accepting[from],
+        );
     }
     Ok(Parsed { automaton, named_letters: true, warnings })
 }
@@ -110,7 +122,8 @@ pub(super) fn parse(source: &Source, budget: &Budget) -> Result<Parsed, Error> {
 fn numbers(names: &IndexSet<&str>) -> Vec<StateId> {
     let own_number = |name: &&str| {
         let number: usize = name.strip_prefix('[')?.strip_suffix(']')?.parse().ok()?;
-        (number < 10 * names.len() + 1000 && format!("[{number}]") == *name).then(|| StateId::new(number))
+        (number < 10 * names.len() + 1000 && format!("[{number}]") == *name)
+            .then(|| StateId::new(number))
     };
     names
         .iter()
@@ -122,14 +135,21 @@ fn numbers(names: &IndexSet<&str>) -> Vec<StateId> {
 /// Widens an automaton read from BA to the letters of another, none of which it reads.
 ///
 /// Two such automata must be widened to each other before they are compared.
-pub fn share_letters(automaton: &Automaton, other: &Automaton, budget: &Budget) -> Result<Automaton, Limit> {
-    let names: IndexSet<&String> = automaton.propositions().iter().chain(other.propositions()).collect();
+pub fn share_letters(
+    automaton: &Automaton,
+    other: &Automaton,
+    budget: &Budget,
+) -> Result<Automaton, Limit> {
+    let names: IndexSet<&String> =
+        automaton.propositions().iter().chain(other.propositions()).collect();
     let mut widened =
         automaton.over_propositions(&names.iter().copied().cloned().collect::<Vec<_>>(), budget)?;
-    let absent =
-        Guard::cube((automaton.propositions().len()..names.len()).map(|letter| (PropId::new(letter), false)));
+    let absent = Guard::cube(
+        (automaton.propositions().len()..names.len()).map(|letter| (PropId::new(letter), false)),
+    );
     for state in widened.states() {
-        let narrow = |edge: &Edge| Ok(Edge { guard: edge.guard.and_within(&absent, budget)?, ..*edge });
+        let narrow =
+            |edge: &Edge| Ok(Edge { guard: edge.guard.and_within(&absent, budget)?, ..*edge });
         let edges = widened.edges(state).iter().map(narrow).collect::<Result<_, Limit>>()?;
         widened.set_edges(state, edges);
     }

@@ -8,12 +8,18 @@ use crate::{Automaton, Budget, Limit};
 /// The automaton as a Graphviz graph. Accepting edges are bold and carry a dot.
 pub fn to_dot(automaton: &Automaton, budget: &Budget) -> Result<String, Limit> {
     // Graphviz reads `&name;` in a label as an entity.
-    let label = |text: &str| quoted(&text.replace("& ", "\0").replace('&', "&amp;").replace('\0', "& "));
-    let mut guards =
-        GuardTexts::new(automaton.propositions().iter().map(|name| proposition_text(name)).collect(), " & ");
+    let label =
+        |text: &str| quoted(&text.replace("& ", "\0").replace('&', "&amp;").replace('\0', "& "));
+    let mut guards = GuardTexts::new(
+        automaton.propositions().iter().map(|name| proposition_text(name)).collect(),
+        " & ",
+    );
     let mut text = String::from("digraph {\n  rankdir=LR\n  nodesep=0.7\n  node [shape=circle]\n");
     for state in automaton.initial() {
-        let _ = writeln!(text, "  start{state} [label=\"\", shape=none, width=0]\n  start{state} -> {state}");
+        let _ = writeln!(
+            text,
+            "  start{state} [label=\"\", shape=none, width=0]\n  start{state} -> {state}"
+        );
     }
     for state in automaton.states() {
         budget.spend(1 + 4 * automaton.edges(state).len())?;
@@ -25,8 +31,10 @@ pub fn to_dot(automaton: &Automaton, budget: &Budget) -> Result<String, Limit> {
             let _ = writeln!(text, "  {state} -> {} [label={guard}{style}]", edge.target);
         }
     }
-    let aliases = guards.aliases.iter().enumerate().map(|(number, alias)| format!("@g{number} = {alias}"));
-    let caption: Vec<String> = automaton.name().map(str::to_owned).into_iter().chain(aliases).collect();
+    let aliases =
+        guards.aliases.iter().enumerate().map(|(number, alias)| format!("@g{number} = {alias}"));
+    let caption: Vec<String> =
+        automaton.name().map(str::to_owned).into_iter().chain(aliases).collect();
     let _ = writeln!(text, "  label={}\n  labelloc=t\n}}", label(&caption.join("\n")));
     Ok(text)
 }

@@ -8,7 +8,11 @@ use crate::{Budget, Guard, Limit, PropId, StateId};
 
 /// Replaces each path of ε-edges and one ordinary edge by a single edge with all their marks, and
 /// drops the proposition. The letter is known when an ε-edge is chosen, so GFM-ness is kept.
-pub(super) fn remove(mut marked: Marked, epsilon: PropId, budget: &Budget) -> Result<Marked, Limit> {
+pub(super) fn remove(
+    mut marked: Marked,
+    epsilon: PropId,
+    budget: &Budget,
+) -> Result<Marked, Limit> {
     let close_gap = |old: PropId| PropId::new(old.index() - usize::from(old > epsilon));
     // For each state its edges, and whether they are silent.
     let mut leaving: FxHashMap<StateId, Vec<(MarkedEdge, bool)>> = FxHashMap::default();
@@ -16,7 +20,10 @@ pub(super) fn remove(mut marked: Marked, epsilon: PropId, budget: &Budget) -> Re
         let (without, with) = edge.guard.cofactors(epsilon);
         for (guard, silent) in [(with.minus_within(&without, budget)?, true), (without, false)] {
             let guard = guard.rename(close_gap, budget)?;
-            leaving.entry(edge.source).or_default().push((MarkedEdge { guard, ..edge.clone() }, silent));
+            leaving
+                .entry(edge.source)
+                .or_default()
+                .push((MarkedEdge { guard, ..edge.clone() }, silent));
         }
     }
     marked.propositions.remove(epsilon.index());
@@ -29,7 +36,8 @@ pub(super) fn remove(mut marked: Marked, epsilon: PropId, budget: &Budget) -> Re
             for (edge, silent) in leaving.get(&state).into_iter().flatten() {
                 budget.spend(4)?;
                 let guard = guard.and_within(&edge.guard, budget)?;
-                let colour = marked.colour([marked.atoms(colour), marked.atoms(edge.colour)].concat());
+                let colour =
+                    marked.colour([marked.atoms(colour), marked.atoms(edge.colour)].concat());
                 if !silent {
                     marked.add_edge(MarkedEdge { source, guard, target: edge.target, colour });
                 } else if !guard.is_false() {

@@ -9,7 +9,8 @@ use crate::{Budget, Guard, Letter, Limit, PropId};
 /// A guard with more cubes is written through aliases, one for each node of its BDD.
 const MAX_CUBES: usize = 256;
 
-/// `text` in double quotes, with backslashes before quotes and backslashes, and `\n` for a line end.
+/// `text` in double quotes, with backslashes before quotes and backslashes, and `\n` for a line
+/// end.
 pub fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace(['\n', '\r'], "\\n"))
 }
@@ -23,8 +24,10 @@ pub(super) fn proposition_text(name: &str) -> String {
 
 /// A letter as the set of the propositions that hold, such as `{a,b}`.
 pub fn letter_text(letter: &Letter, propositions: &[String]) -> String {
-    let names: Vec<_> =
-        letter.iter().map(|proposition| proposition_text(&propositions[proposition.index()])).collect();
+    let names: Vec<_> = letter
+        .iter()
+        .map(|proposition| proposition_text(&propositions[proposition.index()]))
+        .collect();
     format!("{{{}}}", names.join(","))
 }
 
@@ -39,7 +42,8 @@ pub(super) struct GuardTexts {
 
 impl GuardTexts {
     pub(super) fn new(names: Vec<String>, and: &'static str) -> Self {
-        let known = [(Guard::TRUE, "t".to_owned()), (Guard::FALSE, "f".to_owned())].into_iter().collect();
+        let known =
+            [(Guard::TRUE, "t".to_owned()), (Guard::FALSE, "f".to_owned())].into_iter().collect();
         Self { names, and, known, aliases: Vec::new() }
     }
 
@@ -48,7 +52,10 @@ impl GuardTexts {
             match guard.cubes(MAX_CUBES, budget)? {
                 Some(cubes) => {
                     let product = |cube: &Vec<_>| {
-                        cube.iter().map(|&literal| self.literal(literal)).collect::<Vec<_>>().join(self.and)
+                        cube.iter()
+                            .map(|&literal| self.literal(literal))
+                            .collect::<Vec<_>>()
+                            .join(self.and)
                     };
                     let text = cubes.iter().map(product).collect::<Vec<_>>().join(" | ");
                     self.known.insert(guard.clone(), text);
@@ -64,7 +71,8 @@ impl GuardTexts {
     }
 
     fn define_alias(&mut self, guard: &Guard, budget: &Budget) -> Result<(), Limit> {
-        let Some(first) = guard.first_proposition().filter(|_| !self.known.contains_key(guard)) else {
+        let Some(first) = guard.first_proposition().filter(|_| !self.known.contains_key(guard))
+        else {
             return Ok(());
         };
         budget.spend(guard.size())?;

@@ -31,7 +31,8 @@ pub(super) struct Marked {
     colours: IndexSet<Vec<usize>>,
 }
 
-/// A strongly connected set of edges, in which a run accepts if it satisfies a condition without `Fin`.
+/// A strongly connected set of edges, in which a run accepts if it satisfies a condition without
+/// `Fin`.
 struct Zone {
     edges: Vec<usize>,
     condition: Condition,
@@ -64,8 +65,13 @@ impl Marked {
         &self.colours[colour.0 as usize]
     }
 
-    /// Completes a deterministic automaton, and gives the condition under which it accepts the other words.
-    pub(super) fn complement(&mut self, condition: &Condition, budget: &Budget) -> Result<Condition, Error> {
+    /// Completes a deterministic automaton, and gives the condition under which it accepts the
+    /// other words.
+    pub(super) fn complement(
+        &mut self,
+        condition: &Condition,
+        budget: &Budget,
+    ) -> Result<Condition, Error> {
         budget.reserve(self.states * size_of::<Guard>())?;
         let mut unread = vec![Guard::TRUE; self.states + 1];
         self.initial.dedup();
@@ -76,7 +82,9 @@ impl Marked {
             unread[source.index()] = unread[source.index()].minus_within(guard, budget)?;
         }
         if !is_deterministic {
-            return Err(Error::Invalid("only a deterministic automaton can be complemented".to_owned()));
+            return Err(Error::Invalid(
+                "only a deterministic automaton can be complemented".to_owned(),
+            ));
         }
         // The edges into the sink meet an atom of their own.
         let (sink, colour) = (StateId::new(self.states), self.colour(vec![usize::MAX]));
@@ -87,16 +95,29 @@ impl Marked {
         Ok(Condition::join(false, [condition.negated(), Condition::Inf(usize::MAX)]))
     }
 
-    pub(super) fn into_buchi(self, condition: &Condition, budget: &Budget) -> Result<Automaton, Limit> {
+    pub(super) fn into_buchi(
+        self,
+        condition: &Condition,
+        budget: &Budget,
+    ) -> Result<Automaton, Limit> {
         budget.reserve(self.states * size_of::<Vec<()>>())?;
         let mut automaton = Automaton::new(self.propositions.clone());
         self.initial.iter().for_each(|&state| automaton.add_initial(state));
-        self.states.checked_sub(1).into_iter().for_each(|last| automaton.ensure_state(StateId::new(last)));
+        self.states
+            .checked_sub(1)
+            .into_iter()
+            .for_each(|last| automaton.ensure_state(StateId::new(last)));
         if self.is_buchi_in_effect(condition, budget)? {
-            let accepting: Vec<bool> = self.colours.iter().map(|atoms| condition.holds(atoms)).collect();
+            let accepting: Vec<bool> =
+                self.colours.iter().map(|atoms| condition.holds(atoms)).collect();
             for edge in self.edges {
                 budget.spend(1)?;
-                automaton.add_edge(edge.source, edge.guard, edge.target, accepting[edge.colour.0 as usize]);
+                automaton.add_edge(
+                    edge.source,
+                    edge.guard,
+                    edge.target,
+                    accepting[edge.colour.0 as usize],
+                );
             }
         } else {
             self.convert(condition, &mut automaton, budget)?;
@@ -107,7 +128,8 @@ impl Marked {
     /// Whether a set of this automaton's colours is accepting exactly if one of its members is.
     fn is_buchi_in_effect(&self, condition: &Condition, budget: &Budget) -> Result<bool, Limit> {
         let (only, used) = (StateId::new(0), self.edges.iter().map(|edge| edge.colour));
-        let mut flower = Self { colours: self.colours.clone(), ..Self::new(Vec::new(), vec![only]) };
+        let mut flower =
+            Self { colours: self.colours.clone(), ..Self::new(Vec::new(), vec![only]) };
         for colour in used.collect::<IndexSet<_, FxBuildHasher>>() {
             flower.add_edge(MarkedEdge { source: only, guard: Guard::TRUE, target: only, colour });
         }
@@ -135,7 +157,8 @@ impl Marked {
         let found = graph::components(leaving.len(), |node| {
             leaving[node].iter().filter_map(|target| leaving.get_index_of(target))
         });
-        let component = |state: StateId| leaving.get_index_of(&state).map(|node| found.of[node] as usize);
+        let component =
+            |state: StateId| leaving.get_index_of(&state).map(|node| found.of[node] as usize);
         let mut cycles = vec![Vec::new(); found.count];
         for &edge in edges {
             if let Some(own) = component(self.edges[edge].source)
@@ -149,14 +172,20 @@ impl Marked {
     }
 
     /// Zones such that a run within `edges` accepts exactly if it ends up accepted in one of them.
-    fn zones(&self, edges: Vec<usize>, condition: &Condition, budget: &Budget) -> Result<Vec<Zone>, Limit> {
+    fn zones(
+        &self,
+        edges: Vec<usize>,
+        condition: &Condition,
+        budget: &Budget,
+    ) -> Result<Vec<Zone>, Limit> {
         let mut zones = Vec::new();
         let mut open = vec![(edges, condition.clone())];
         while let Some((edges, condition)) = open.pop() {
             for cycle in self.cycles(&edges) {
                 budget.spend(4 * cycle.len() + condition.size())?;
                 let atoms_of = |edge: &usize| self.atoms(self.edges[*edge].colour);
-                let met: IndexSet<usize, FxBuildHasher> = cycle.iter().flat_map(atoms_of).copied().collect();
+                let met: IndexSet<usize, FxBuildHasher> =
+                    cycle.iter().flat_map(atoms_of).copied().collect();
                 let condition = condition.given(&|leaf| match leaf {
                     Condition::Inf(atom) if !met.contains(atom) => Some(false),
                     Condition::Fin(atom) if !met.contains(atom) => Some(true),
@@ -169,10 +198,13 @@ impl Marked {
                         open.extend(parts.into_iter().map(|part| (cycle.clone(), part)))
                     }
                     (Some(atom), condition) => {
-                        let avoiding =
-                            cycle.iter().copied().filter(|edge| !atoms_of(edge).contains(&atom)).collect();
-                        let recurring =
-                            condition.given(&|leaf| (*leaf == Condition::Fin(atom)).then_some(false));
+                        let avoiding = cycle
+                            .iter()
+                            .copied()
+                            .filter(|edge| !atoms_of(edge).contains(&atom))
+                            .collect();
+                        let recurring = condition
+                            .given(&|leaf| (*leaf == Condition::Fin(atom)).then_some(false));
                         open.extend([(avoiding, condition), (cycle, recurring)]);
                     }
                 }
@@ -181,8 +213,9 @@ impl Marked {
         Ok(zones)
     }
 
-    /// A zone that is a whole component gets its counter in place, so that a deterministic automaton
-    /// without `Fin` stays deterministic. Any other gets a copy, which a run may enter at any time.
+    /// A zone that is a whole component gets its counter in place, so that a deterministic
+    /// automaton without `Fin` stays deterministic. Any other gets a copy, which a run may enter at
+    /// any time.
     fn convert(
         &self,
         condition: &Condition,
@@ -198,8 +231,10 @@ impl Marked {
             let (whole, partial): (Vec<_>, Vec<_>) =
                 zones.into_iter().partition(|zone| zone.edges.len() == cycle.len());
             cycle.iter().for_each(|&edge| in_place[edge] = Some(layers.len()));
-            layers
-                .push(Condition::join(false, whole.into_iter().map(|zone| zone.condition)).clauses(budget)?);
+            layers.push(
+                Condition::join(false, whole.into_iter().map(|zone| zone.condition))
+                    .clauses(budget)?,
+            );
             for zone in partial {
                 zone.edges.iter().for_each(|&edge| copies[edge].push(layers.len()));
                 layers.push(zone.condition.clauses(budget)?);
@@ -222,7 +257,8 @@ impl Marked {
                     let target = StateId::new(states.insert_full((edge.target, copy, counter)).0);
                     automaton.add_edge(StateId::new(next), edge.guard.clone(), target, accepting);
                 };
-                let count = |layer: usize| advance(&layers[layer], counter, self.atoms(edge.colour));
+                let count =
+                    |layer: usize| advance(&layers[layer], counter, self.atoms(edge.colour));
                 budget.spend(1 + copies[number].len())?;
                 match copy {
                     Some(layer) if copies[number].contains(&layer) => follow(copy, count(layer)),

@@ -29,10 +29,8 @@ pub use guard_text::{letter_text, quoted};
 pub use hoa::to_hoa;
 pub use stream::Pieces;
 
+pub use crate::automata::MAX_STATES;
 use crate::{Automaton, Budget, Error, InputError, Source};
-
-/// The most states that an automaton in a file may have.
-pub const MAX_STATES: usize = 20_000_000;
 
 /// How to read an automaton.
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,7 +38,8 @@ pub const MAX_STATES: usize = 20_000_000;
 pub struct ReadOptions {
     /// Take the proposition `epsilon` to mark ε-edges, as Mungojerrie does, and remove them.
     pub remove_epsilon: bool,
-    /// Give an automaton for the other words. The input must be deterministic HOA, with any acceptance.
+    /// Give an automaton for the other words. The input must be deterministic HOA, with any
+    /// acceptance.
     pub complement: bool,
 }
 
@@ -72,6 +71,7 @@ pub fn parse_str(text: &str) -> Result<Automaton, Error> {
 
 /// Reads every automaton of a file, with no limits, and drops the warnings.
 pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<Automaton>, Error> {
-    let read = |piece: Result<Source, Error>| parse(&piece?, ReadOptions::default(), &Budget::unlimited());
+    let read =
+        |piece: Result<Source, Error>| parse(&piece?, ReadOptions::default(), &Budget::unlimited());
     Pieces::open(path)?.map(|piece| Ok(read(piece)?.automaton)).collect()
 }

@@ -6,7 +6,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 
-use crate::decode::Lines;
+use crate::text::decode::Lines;
 use crate::{Error, Source};
 
 /// The automata of a stream as text, each as soon as it has arrived. Aborted ones are left out.
@@ -63,17 +63,24 @@ impl Pieces {
             let rest = &self.text.as_bytes()[at..];
             self.scanned += 1;
             match (self.within, rest) {
-                (Within::Tokens, [b'/', b'*', ..]) => self.pass(Within::Comment { depth: 1, opened: at }),
-                (Within::Tokens, [b'"', ..]) => (self.within, self.has_tokens) = (Within::String, true),
+                (Within::Tokens, [b'/', b'*', ..]) => {
+                    self.pass(Within::Comment { depth: 1, opened: at })
+                }
+                (Within::Tokens, [b'"', ..]) => {
+                    (self.within, self.has_tokens) = (Within::String, true)
+                }
                 (Within::Tokens, [b'H', b'O', b'A', b':', ..]) if self.has_tokens => {
                     return Some(self.cut(at));
                 }
                 (Within::Tokens, [b'-', ..]) if rest.starts_with(b"--END--") => {
                     return Some(self.cut(at + 7));
                 }
-                (Within::Tokens, [b'-', ..]) if rest.starts_with(b"--ABORT--") => drop(self.cut(at + 9)),
+                (Within::Tokens, [b'-', ..]) if rest.starts_with(b"--ABORT--") => {
+                    drop(self.cut(at + 9))
+                }
                 (Within::Tokens, [b'a'..=b'z' | b'A'..=b'Z' | b'_' | b'@', tail @ ..]) => {
-                    let in_name = |byte: &&u8| byte.is_ascii_alphanumeric() || b"_-.".contains(byte);
+                    let in_name =
+                        |byte: &&u8| byte.is_ascii_alphanumeric() || b"_-.".contains(byte);
                     self.scanned += tail.iter().take_while(in_name).count();
                     self.has_tokens = true;
                 }
@@ -126,7 +133,8 @@ impl Pieces {
         piece
     }
 
-    /// What is left when the stream ends. A comment that never closes ends before the next automaton.
+    /// What is left when the stream ends. A comment that never closes ends before the next
+    /// automaton.
     fn remainder(&mut self) -> Option<Source> {
         let end = match self.within {
             Within::Comment { opened, .. } => {

@@ -12,10 +12,12 @@ fn require_in_range(n: usize) -> Result<(), Error> {
     })
 }
 
-/// The GFM automaton for `FG p0 | … | FG p(n-1)` with `n + 1` states. Its slim automaton has `3^n + 2^n - 1`.
+/// The GFM automaton for `FG p0 | … | FG p(n-1)` with `n + 1` states. Its slim automaton has
+/// `3^n + 2^n - 1`.
 pub fn any_stable(n: usize) -> Result<Automaton, Error> {
     require_in_range(n)?;
-    let (mut automaton, waiting) = waiting_automaton(format!("any-stable {n}"), numbered_propositions(n));
+    let (mut automaton, waiting) =
+        waiting_automaton(format!("any-stable {n}"), numbered_propositions(n));
     for index in 0..n {
         let (guard, stable) = (Guard::proposition(PropId::new(index)), automaton.add_state());
         automaton.add_edge(waiting, guard.clone(), stable, false);
@@ -24,14 +26,17 @@ pub fn any_stable(n: usize) -> Result<Automaton, Error> {
     Ok(automaton)
 }
 
-/// An automaton for `GF(a & X^n b)` with `n + 1` states that is not GFM. Its slim automaton has `(n + 2) 2^(n-1)`.
+/// An automaton for `GF(a & X^n b)` with `n + 1` states that is not GFM. Its slim automaton has
+/// `(n + 2) 2^(n-1)`.
 pub fn lookback(n: usize) -> Result<Automaton, Error> {
     require_in_range(n)?;
-    let (mut automaton, waiting) = waiting_automaton(format!("lookback {n}"), vec!["a".into(), "b".into()]);
+    let (mut automaton, waiting) =
+        waiting_automaton(format!("lookback {n}"), vec!["a".into(), "b".into()]);
     let [a, b] = [0, 1].map(|index| Guard::proposition(PropId::new(index)));
     automaton.add_edge(waiting, a, StateId::new(1), false);
-    (1..n)
-        .for_each(|step| automaton.add_edge(StateId::new(step), Guard::TRUE, StateId::new(step + 1), false));
+    (1..n).for_each(|step| {
+        automaton.add_edge(StateId::new(step), Guard::TRUE, StateId::new(step + 1), false)
+    });
     automaton.add_edge(StateId::new(n), b, waiting, true);
     Ok(automaton)
 }

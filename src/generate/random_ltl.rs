@@ -68,8 +68,8 @@ impl RandomLtl {
         Ok(Self { propositions: numbered_propositions(propositions), sizes, weights })
     }
 
-    /// Sets how likely one symbol is: `ap` (all propositions together), `false`, `true`, `not`, `F`,
-    /// `G`, `X`, `equiv`, `implies`, `xor`, `R`, `U`, `W`, `M`, `and` or `or`.
+    /// Sets how likely one symbol is: `ap` (all propositions together), `false`, `true`, `not`,
+    /// `F`, `G`, `X`, `equiv`, `implies`, `xor`, `R`, `U`, `W`, `M`, `and` or `or`.
     pub fn with_weight(mut self, symbol: &str, weight: f64) -> Result<Self, Error> {
         let names = SYMBOLS.map(|(name, _)| name);
         let Some(index) = names.iter().position(|name| *name == symbol) else {
@@ -78,7 +78,9 @@ impl RandomLtl {
                 names.join(", ")
             )));
         };
-        require((0.0..=1e9).contains(&weight), || format!("the weight of `{symbol}` must be from 0 to 1e9"))?;
+        require((0.0..=1e9).contains(&weight), || {
+            format!("the weight of `{symbol}` must be from 0 to 1e9")
+        })?;
         require(index > 0 || weight == 0.0 || !self.propositions.is_empty(), || {
             "there are no propositions to weigh".into()
         })?;
@@ -111,8 +113,9 @@ impl RandomLtl {
                     }
                 }
                 Task::Add(symbol) => match symbol {
-                    Symbol::Proposition => builder
-                        .proposition(&self.propositions[random.random_range(0..self.propositions.len())]),
+                    Symbol::Proposition => builder.proposition(
+                        &self.propositions[random.random_range(0..self.propositions.len())],
+                    ),
                     Symbol::Constant(value) => builder.constant(value),
                     Symbol::Unary(operator) => builder.unary(operator),
                     Symbol::Binary(operator) => builder.binary(operator),
@@ -142,8 +145,8 @@ impl RandomLtl {
             }
             drawn
         };
-        among(1..size)
-            .or_else(|| among(0..1))
-            .ok_or_else(|| Error::Invalid("one of `ap`, `true` and `false` needs a weight above 0".into()))
+        among(1..size).or_else(|| among(0..1)).ok_or_else(|| {
+            Error::Invalid("one of `ap`, `true` and `false` needs a weight above 0".into())
+        })
     }
 }

@@ -51,7 +51,9 @@ impl RandomNba {
         let states = states as u64;
         let accepting = distinct_numbers(share(acceptance_density), states, &mut random);
         for letter in 0..1_usize << propositions {
-            let guard = Guard::cube((0..propositions).map(|bit| (PropId::new(bit), letter >> bit & 1 == 1)));
+            let guard = Guard::cube(
+                (0..propositions).map(|bit| (PropId::new(bit), letter >> bit & 1 == 1)),
+            );
             for pair in distinct_numbers(share(transition_density), states * states, &mut random) {
                 let [source, target] =
                     [pair / states, pair % states].map(|state| StateId::new(state as usize));

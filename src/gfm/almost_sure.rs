@@ -1,10 +1,11 @@
-//! Where the product of a chain and an automaton accepts with probability 1, by graph analysis alone.
+//! Where the product of a chain and an automaton accepts with probability 1, by graph analysis
+//! alone.
 //!
 //! At each random step an opponent may pick the successor herself, which counts as acceptance, or
 //! leave the pick to the automaton. It wins that game exactly where it accepts almost surely.
 
 use super::chain::Chain;
-use crate::explicit::game::parity::{self, Arena, Player};
+use crate::game::parity::{self, Arena, Player};
 use crate::{Budget, LazyAutomaton, Limit, StateId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -51,7 +52,11 @@ impl Arena for Product<'_> {
             }
             Stage::Rewarded | Stage::Steered => {
                 moves.extend(own.successors.iter().map(|&next| (Stage::Read, next as u32, state)));
-                Ok(if stage == Stage::Rewarded { (Player::Spoiler, 2) } else { (Player::Duplicator, 1) })
+                Ok(if stage == Stage::Rewarded {
+                    (Player::Spoiler, 2)
+                } else {
+                    (Player::Duplicator, 1)
+                })
             }
         }
     }

@@ -43,7 +43,8 @@ impl Chain {
 
     /// The part that `start` reaches, numbered breadth first.
     pub(super) fn starting_at(&self, start: usize) -> Self {
-        let order = graph::reachable(self.len(), [start], |node| self.0[node].successors.iter().copied());
+        let order =
+            graph::reachable(self.len(), [start], |node| self.0[node].successors.iter().copied());
         let mut number = vec![0; self.len()];
         order.iter().enumerate().for_each(|(new, &old)| number[old] = new);
         Self(order.into_iter().map(|old| self.0[old].renumbered(|next| number[next])).collect())
@@ -60,7 +61,9 @@ impl Chain {
             };
             let refined: Vec<usize> = self.0.iter().zip(&class).map(signature).collect();
             if signatures.len() == count {
-                return Ok(Self(signatures.into_iter().map(|(_, node)| node).collect()).starting_at(0));
+                return Ok(
+                    Self(signatures.into_iter().map(|(_, node)| node).collect()).starting_at(0)
+                );
             }
             (class, count) = (refined, signatures.len());
         }
@@ -73,7 +76,8 @@ impl Chain {
             chain.0[kept].successors.extend(&self.0[dropped].successors);
         }
         let redirect = |node: usize| if node == dropped { kept } else { node };
-        Self(chain.0.iter().map(|node| node.renumbered(redirect)).collect()).starting_at(redirect(0))
+        Self(chain.0.iter().map(|node| node.renumbered(redirect)).collect())
+            .starting_at(redirect(0))
     }
 }
 

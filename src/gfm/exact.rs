@@ -14,8 +14,8 @@ use rustc_hash::FxBuildHasher;
 use super::chain::{self, Chain};
 use super::history::{History, Link, QUIET};
 use super::overlap::Overlap;
-use crate::explicit::game::parity::{self, Arena, Player, Solution};
-use crate::explicit::game::{JointAnswer, Pair, Pairs, Players, classic_wins};
+use crate::game::parity::{self, Arena, Player, Solution};
+use crate::game::{JointAnswer, Pair, Pairs, Players, classic_wins};
 use crate::{Automaton, Budget, Construction, Guard, Limit, StateId};
 
 pub(super) struct Exact {
@@ -27,7 +27,8 @@ pub(super) struct Exact {
     component: Vec<u32>,
 }
 
-/// Her state, the threads by the number of their tree, and the highest colour since her last progress.
+/// Her state, the threads by the number of their tree, and the highest colour since her last
+/// progress.
 type Position = (StateId, u32, u32);
 
 /// A position after she has picked a letter.
@@ -187,7 +188,9 @@ impl Game<'_> {
         let (states, Exact { players, proved, overlap, component }) =
             (&self.trees[tree as usize].states, &mut *self.exact);
         let link = |answer: &JointAnswer| match answer.accepting {
-            _ if component[states[answer.source].index()] != component[answer.target.index()] => Link::Fresh,
+            _ if component[states[answer.source].index()] != component[answer.target.index()] => {
+                Link::Fresh
+            }
             true => Link::Marked(answer.source),
             false => Link::Plain(answer.source),
         };
@@ -197,7 +200,8 @@ impl Game<'_> {
                 continue;
             }
             // A state that shares no word with hers fails on any chain that she accepts.
-            let answers = step.answers.iter().filter(|answer| overlap.holds((step.target, answer.target)));
+            let answers =
+                step.answers.iter().filter(|answer| overlap.holds((step.target, answer.target)));
             let links: Box<[_]> = answers.map(|answer| (link(answer), answer.target)).collect();
             let mut trackable: Vec<_> = links
                 .iter()
@@ -240,23 +244,28 @@ impl Game<'_> {
     ) -> Result<Vec<(Position, u32)>, Limit> {
         let Step { position: (spoiler, tree, highest), accepting, ref links, ref trackable } =
             self.steps[step as usize];
-        let is_in =
-            |set: Targets, target| trackable.binary_search(&target).ok().map(|place| set >> place & 1 == 1);
+        let is_in = |set: Targets, target| {
+            trackable.binary_search(&target).ok().map(|place| set >> place & 1 == 1)
+        };
         let targets = links.chunk_by(|a, b| a.1 == b.1).map(|parallel| parallel[0].1);
         let mut branches = Vec::new();
         for trap in std::iter::once(None)
             .chain(targets.filter(|&target| is_in(trapped, target) != Some(false)).map(Some))
         {
             budget.spend(8 + links.len())?;
-            let crowded =
-                matches!(self.rules, Rules::Narrow(width) if tracked.count_ones() as usize >= width);
-            let opens =
-                |trap: StateId| links.iter().all(|&(link, target)| target != trap || link == Link::Fresh);
-            let tracked =
-                if crowded && trap.is_some_and(opens) { tracked & self.at_home(step) } else { tracked };
+            let crowded = matches!(self.rules, Rules::Narrow(width) if tracked.count_ones() as usize >= width);
+            let opens = |trap: StateId| {
+                links.iter().all(|&(link, target)| target != trap || link == Link::Fresh)
+            };
+            let tracked = if crowded && trap.is_some_and(opens) {
+                tracked & self.at_home(step)
+            } else {
+                tracked
+            };
             let kept = links.iter().filter_map(|&(link, target)| match link {
                 Link::Plain(source) if Some(target) == trap => Some((Link::Marked(source), target)),
-                _ => (Some(target) == trap || is_in(tracked, target) == Some(true)).then_some((link, target)),
+                _ => (Some(target) == trap || is_in(tracked, target) == Some(true))
+                    .then_some((link, target)),
             });
             let (next, colour) =
                 self.trees[tree as usize].advance(kept, self.exact.component.len() as u32 + 2);
@@ -290,16 +299,22 @@ impl Game<'_> {
             else {
                 return Ok(None);
             };
-            if matches!(self.rules, Rules::Narrow(width) if tracked.count_ones() as usize >= width) {
+            if matches!(self.rules, Rules::Narrow(width) if tracked.count_ones() as usize >= width)
+            {
                 return Ok(None);
             }
-            let letters = self.steps(position, budget)?.into_iter().find(|&(_, other)| other == step);
-            let letter =
-                letters.and_then(|(letters, _)| letters.some_letter()).expect("her move has a letter");
+            let letters =
+                self.steps(position, budget)?.into_iter().find(|&(_, other)| other == step);
+            let letter = letters
+                .and_then(|(letters, _)| letters.some_letter())
+                .expect("her move has a letter");
             let branches = self.branches(step, tracked, trapped, budget)?;
             chain.0.push(chain::Node {
                 letter,
-                successors: branches.into_iter().map(|(next, _)| positions.insert_full(next).0).collect(),
+                successors: branches
+                    .into_iter()
+                    .map(|(next, _)| positions.insert_full(next).0)
+                    .collect(),
             });
         }
         chain.merged(budget).map(Some)
@@ -320,15 +335,19 @@ impl Arena for Game<'_> {
             Rules::Tracking => (usize::MAX, 0),
         };
         match *node {
-            Node::Build(position) => {
-                moves.extend(self.steps(position, budget)?.into_iter().map(|(_, step)| Node::Insist(step)))
-            }
+            Node::Build(position) => moves.extend(
+                self.steps(position, budget)?.into_iter().map(|(_, step)| Node::Insist(step)),
+            ),
             Node::Insist(step) => {
                 let all = self.steps[step as usize].all_trackable();
-                let choices =
-                    if all.count_ones() as usize <= width { vec![all] } else { subsets(all, width, budget)? };
-                let largest =
-                    choices.into_iter().filter(|&kept| kept == all || kept.count_ones() as usize == width);
+                let choices = if all.count_ones() as usize <= width {
+                    vec![all]
+                } else {
+                    subsets(all, width, budget)?
+                };
+                let largest = choices
+                    .into_iter()
+                    .filter(|&kept| kept == all || kept.count_ones() as usize == width);
                 let home = self.at_home(step);
                 moves.extend(
                     largest

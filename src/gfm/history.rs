@@ -43,12 +43,17 @@ impl History {
     /// The tree after one step, whose `links` are sorted by target, and the colour of that step.
     /// The highest colour that recurs is even exactly if some thread is marked infinitely often.
     /// No tree may have more than `most` nodes.
-    pub(super) fn advance(&self, links: impl Iterator<Item = (Link, StateId)>, most: u32) -> (Self, u32) {
+    pub(super) fn advance(
+        &self,
+        links: impl Iterator<Item = (Link, StateId)>,
+        most: u32,
+    ) -> (Self, u32) {
         let old = self.parents.len() as u32;
         // Each old node gets a youngest child, for its threads that are marked now.
         let parent = |node: u32| if node < old { self.parents[node as usize] } else { node - old };
-        let ancestry =
-            |node: u32| std::iter::successors(Some(node), move |&node| (node != 0).then(|| parent(node)));
+        let ancestry = |node: u32| {
+            std::iter::successors(Some(node), move |&node| (node != 0).then(|| parent(node)))
+        };
         // Of two homes a state takes the one in the older branch, or else the deeper one.
         let preference = |node: u32| {
             let mut path: Numbers = ancestry(node).collect();
@@ -56,7 +61,8 @@ impl History {
             path.push(u32::MAX);
             path
         };
-        let mut next = Self { states: SmallVec::new(), homes: Numbers::new(), parents: Numbers::new() };
+        let mut next =
+            Self { states: SmallVec::new(), homes: Numbers::new(), parents: Numbers::new() };
         for (link, target) in links {
             let home = match link {
                 Link::Plain(source) => self.homes[source],
@@ -72,7 +78,8 @@ impl History {
                 }
             }
         }
-        // A node whose threads all lie in its children has seen them all marked, and takes them back.
+        // A node whose threads all lie in its children has seen them all marked, and takes them
+        // back.
         let inhabited = next.homes.clone();
         let is_fulfilled = |node: u32| node != 0 && !inhabited.contains(&node);
         let mut alive: SmallVec<[bool; 32]> = SmallVec::from_elem(false, 2 * old as usize);
@@ -82,11 +89,15 @@ impl History {
             ancestry(*home).for_each(|node| alive[node as usize] = true);
         }
         let event = (1..old).find(|&node| !alive[node as usize] || is_fulfilled(node));
-        let colour = event.map_or(QUIET, |node| 2 * (most - node) + u32::from(!alive[node as usize]));
-        let number = |node: u32| alive[..node as usize].iter().filter(|&&alive| alive).count() as u32;
+        let colour =
+            event.map_or(QUIET, |node| 2 * (most - node) + u32::from(!alive[node as usize]));
+        let number =
+            |node: u32| alive[..node as usize].iter().filter(|&&alive| alive).count() as u32;
         next.homes.iter_mut().for_each(|home| *home = number(*home));
-        next.parents =
-            (0..2 * old).filter(|&node| alive[node as usize]).map(|node| number(parent(node))).collect();
+        next.parents = (0..2 * old)
+            .filter(|&node| alive[node as usize])
+            .map(|node| number(parent(node)))
+            .collect();
         (next, colour)
     }
 }

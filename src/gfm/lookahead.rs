@@ -1,15 +1,15 @@
 //! The lookahead proof.
 //!
 //! `Z` is the largest set of pairs `(d,q)` such that each accepting run of the spoiler from `d` is
-//! matched by a run from `q` that stays in `Z` up to and including an accepting edge. A finite chain
-//! follows such a prefix with a probability bounded away from 0, and the duplicator is still in `Z`
-//! when it does not. So he accepts almost surely wherever she does.
+//! matched by a run from `q` that stays in `Z` up to and including an accepting edge. A finite
+//! chain follows such a prefix with a probability bounded away from 0, and the duplicator is still
+//! in `Z` when it does not. So he accepts almost surely wherever she does.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 use slimaut_symbolic::graph;
 
-use crate::explicit::game::{Pair, Pairs, Players};
+use crate::game::{Pair, Pairs, Players};
 use crate::{Budget, Limit, StateId};
 
 /// Whether the initial pair is in `Z`. Reaching a pair that is `proved` already counts as success.
@@ -45,7 +45,8 @@ fn failures(
         let Some((spoiler, states)) = nodes.get_index(edges.len()).cloned() else { break };
         let mut own = Vec::new();
         for step in players.joint_moves(spoiler, &states, budget)? {
-            let pairs = step.answers.iter().map(|answer| ((step.target, answer.target), answer.accepting));
+            let pairs =
+                step.answers.iter().map(|answer| ((step.target, answer.target), answer.accepting));
             let pairs = pairs.filter(|(pair, _)| !failed.contains(pair));
             if pairs.clone().any(|(pair, _)| proved.contains(&pair)) {
                 continue;
@@ -60,5 +61,10 @@ fn failures(
         edges.push(own);
     }
     let unmatched = graph::reaches_marked_cycle(edges.len(), |node| edges[node].iter().copied());
-    Ok(candidates.iter().zip(roots).filter(|&(_, root)| unmatched[root]).map(|(&pair, _)| pair).collect())
+    Ok(candidates
+        .iter()
+        .zip(roots)
+        .filter(|&(_, root)| unmatched[root])
+        .map(|(&pair, _)| pair)
+        .collect())
 }

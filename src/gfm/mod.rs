@@ -45,12 +45,22 @@ impl Gfm {
         Self { automaton, reason: reason.into() }
     }
 
-    /// A construction on `automaton`, as [`crate::build`] lists it. It must be one that gives GFM automata.
-    pub fn construct(automaton: &Automaton, kind: Construction, budget: &Budget) -> Result<Self, Error> {
+    /// A construction on `automaton`, as [`crate::build`] lists it. It must be one that gives GFM
+    /// automata.
+    pub fn construct(
+        automaton: &Automaton,
+        kind: Construction,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
         if !kind.is_gfm() {
-            return Err(Error::Invalid(format!("the {kind} construction does not always give GFM automata")));
+            return Err(Error::Invalid(format!(
+                "the {kind} construction does not always give GFM automata"
+            )));
         }
-        Ok(Self::vouched(crate::build(automaton, kind, None, budget)?, format!("the {kind} construction")))
+        Ok(Self::vouched(
+            crate::build(automaton, kind, None, budget)?,
+            format!("the {kind} construction"),
+        ))
     }
 
     /// The automaton.
@@ -70,7 +80,8 @@ impl Gfm {
 }
 
 /// A way to reach a verdict. All but [`Method::Witness`] prove that an automaton is GFM.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Method {
     /// It is deterministic, once trimmed.
@@ -81,7 +92,8 @@ pub enum Method {
     Sim1,
     /// It wins when the duplicator may also update that edge.
     Sim2,
-    /// It can head for an accepting edge on every accepted word, and lose nothing if the word turns.
+    /// It can head for an accepting edge on every accepted word, and lose nothing if the word
+    /// turns.
     Lookahead,
     /// A complete game, which rules out every Markov chain or finds a witness.
     Exact,
@@ -91,8 +103,15 @@ pub enum Method {
 
 impl Method {
     /// Every method.
-    pub const ALL: &[Self] =
-        &[Self::Det, Self::Sim0, Self::Sim1, Self::Sim2, Self::Lookahead, Self::Exact, Self::Witness];
+    pub const ALL: &[Self] = &[
+        Self::Det,
+        Self::Sim0,
+        Self::Sim1,
+        Self::Sim2,
+        Self::Lookahead,
+        Self::Exact,
+        Self::Witness,
+    ];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use slimaut_symbolic::graph;
 
-use crate::explicit::game::{Pair, Pairs, Players};
+use crate::game::{Pair, Pairs, Players};
 use crate::{Budget, Limit};
 
 #[derive(Default)]
@@ -33,7 +33,10 @@ impl Overlap {
                     for step in players.moves(pair, budget)? {
                         let answers = players.duplicator.answers(step.choice).iter();
                         own.extend(answers.map(|&(answer, accepting)| {
-                            (pairs.insert_full((step.target, answer)).0, [step.accepting, accepting])
+                            (
+                                pairs.insert_full((step.target, answer)).0,
+                                [step.accepting, accepting],
+                            )
                         }));
                     }
                 }
@@ -41,7 +44,8 @@ impl Overlap {
             budget.spend(4 + 3 * own.len())?;
             edges.push(own);
         }
-        let components = graph::components(edges.len(), |node| edges[node].iter().map(|&(target, _)| target));
+        let components =
+            graph::components(edges.len(), |node| edges[node].iter().map(|&(target, _)| target));
         let mut accepts = vec![[false; 2]; components.count];
         for (node, own) in edges.iter().enumerate() {
             for &(_, accepting) in

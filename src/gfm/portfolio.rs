@@ -7,14 +7,16 @@ use slimaut_symbolic::Claim;
 use super::exact::Exact;
 use super::refuter::Refuter;
 use super::{Check, CheckOptions, Gfm, Method, Unknown, Verdict, Witness, lookahead};
-use crate::explicit::game::{Games, Pairs, Players};
-use crate::{Automaton, Budget, Engine, Limit, race};
+use crate::engine::race;
+use crate::game::{Games, Pairs, Players};
+use crate::{Automaton, Budget, Engine, Limit};
 
 /// The steps of effort 1.
 const USUAL_STEPS: f64 = 1e9;
 const FIRST_ROUND: u64 = 2_000;
 const GROWTH: u64 = 4;
-/// Random chains find what they can find early, so their rounds stop at this many steps for each edge.
+/// Random chains find what they can find early, so their rounds stop at this many steps for each
+/// edge.
 const SAMPLING_PER_EDGE: u64 = 40_000;
 /// The proofs start afresh in each round, while the search for a witness goes on.
 const PROOF_SHARE: u64 = 4;
@@ -23,8 +25,11 @@ const FIRST_PROOF_ROUND: u64 = 8_000;
 /// From rounds this long on, the exact game no longer waits for the cheaper proofs to fail.
 const FIRST_IMPATIENT_ROUND: u64 = 8_000_000;
 
-const GAMES: [(Method, Claim); 3] =
-    [(Method::Sim0, Claim::Nothing), (Method::Sim1, Claim::Edge), (Method::Sim2, Claim::UpdatedEdge)];
+const GAMES: [(Method, Claim); 3] = [
+    (Method::Sim0, Claim::Nothing),
+    (Method::Sim1, Claim::Edge),
+    (Method::Sim2, Claim::UpdatedEdge),
+];
 
 /// Decides whether `automaton` is good for MDPs. At a limit the verdict is [`Verdict::Unknown`].
 pub fn check(automaton: &Automaton, options: &CheckOptions, budget: &Budget) -> Check {
@@ -38,8 +43,9 @@ pub fn check(automaton: &Automaton, options: &CheckOptions, budget: &Budget) -> 
         Ok(None) => agenda.too_large.last().map(|(_, limit)| limit.clone()),
         Err(limit) => Some(limit),
     };
-    let is_unfinished =
-        |method: &Method| agenda.has(*method) || agenda.too_large.iter().any(|(other, _)| other == method);
+    let is_unfinished = |method: &Method| {
+        agenda.has(*method) || agenda.too_large.iter().any(|(other, _)| other == method)
+    };
     let (unfinished, exhausted) = chosen().partition(is_unfinished);
     Check {
         verdict: Verdict::Unknown(Unknown { exhausted, unfinished, limit }),
@@ -59,7 +65,8 @@ impl Agenda {
         self.open.contains(&method)
     }
 
-    /// Gives `methods` up to `steps`. They end if the work does, or if it outgrows the memory or a size limit.
+    /// Gives `methods` up to `steps`. They end if the work does, or if it outgrows the memory or a
+    /// size limit.
     fn run<T>(
         &mut self,
         methods: &[Method],
@@ -89,14 +96,22 @@ fn decide(
     budget: &Budget,
 ) -> Result<Option<Check>, Limit> {
     let proved = |method: Method, engine| {
-        let reason =
-            if method == Method::Det { "deterministic".to_owned() } else { format!("proved by {method}") };
-        Check { verdict: Verdict::Gfm(Gfm::vouched(given.clone(), reason)), method: Some(method), engine }
+        let reason = if method == Method::Det {
+            "deterministic".to_owned()
+        } else {
+            format!("proved by {method}")
+        };
+        Check {
+            verdict: Verdict::Gfm(Gfm::vouched(given.clone(), reason)),
+            method: Some(method),
+            engine,
+        }
     };
     let mut automaton = given.trimmed().with_one_initial_state();
     automaton.merge_edges(budget)?;
     if agenda.has(Method::Det)
-        && agenda.run(&[Method::Det], u64::MAX, budget, |budget| automaton.is_deterministic(budget))?
+        && agenda
+            .run(&[Method::Det], u64::MAX, budget, |budget| automaton.is_deterministic(budget))?
             == Some(true)
     {
         return Ok(Some(proved(
@@ -104,8 +119,13 @@ fn decide(
             if options.engine == Engine::Auto { Engine::Explicit } else { options.engine },
         )));
     }
-    let mut portfolio =
-        Portfolio { automaton: &automaton, options, refuter: None, games: RefCell::new(None), exact: None };
+    let mut portfolio = Portfolio {
+        automaton: &automaton,
+        options,
+        refuter: None,
+        games: RefCell::new(None),
+        exact: None,
+    };
     if automaton.edge_count() == 0 {
         // No chain is accepted, so there is no witness, and nothing for the exact game to rule out.
         agenda.open.retain(|&method| method != Method::Witness);
@@ -127,8 +147,9 @@ fn decide(
         }
         if let Some(refuter) = portfolio.refuter.as_mut().filter(|refuter| refuter.has_won()) {
             let witness = Witness::checked(&refuter.witness(budget)?, given, budget)?;
-            let witness = witness
-                .ok_or_else(|| Limit::Size("a witness failed its check, which is a bug in slimaut".into()))?;
+            let witness = witness.ok_or_else(|| {
+                Limit::Size("a witness failed its check, which is a bug in slimaut".into())
+            })?;
             return Ok(Some(Check {
                 verdict: Verdict::NotGfm(witness),
                 method: Some(Method::Witness),
@@ -163,7 +184,9 @@ impl Portfolio<'_> {
         budget.attempt(round, |budget| refuter.explore(budget))?;
         let longest = SAMPLING_PER_EDGE * self.automaton.edge_count() as u64;
         if agenda.has(Method::Witness) && !refuter.has_won() {
-            budget.attempt(round.min(longest), |budget| refuter.sample(round > FIRST_PROOF_ROUND, budget))?;
+            budget.attempt(round.min(longest), |budget| {
+                refuter.sample(round > FIRST_PROOF_ROUND, budget)
+            })?;
             refuter.catch_up(budget)?;
             if round > longest && refuter.is_explored() {
                 agenda.open.retain(|&method| method != Method::Witness);
@@ -205,14 +228,23 @@ impl Portfolio<'_> {
                 budget,
                 |budget| self.with_games(budget, |games| games.first_win(&claims, budget)),
                 |budget| {
-                    slimaut_symbolic::first_win(automaton, automaton, Some(options.spoiler), &claims, budget)
+                    slimaut_symbolic::first_win(
+                        automaton,
+                        automaton,
+                        Some(options.spoiler),
+                        &claims,
+                        budget,
+                    )
                 },
             )
         };
         if !methods.is_empty()
             && let Some((Some(won), engine)) = agenda.run(&methods, steps, budget, play)?
         {
-            return Ok(GAMES.iter().find(|&&(_, claim)| claim == won).map(|&(method, _)| (method, engine)));
+            return Ok(GAMES
+                .iter()
+                .find(|&&(_, claim)| claim == won)
+                .map(|&(method, _)| (method, engine)));
         }
         let impatient = steps >= PROOF_SHARE * FIRST_IMPATIENT_ROUND;
         let is_next = |agenda: &Agenda, method| {

@@ -22,7 +22,8 @@ pub(super) struct Refuter<'a> {
 impl<'a> Refuter<'a> {
     /// The automaton is trimmed, and has one initial state.
     pub(super) fn new(automaton: &'a Automaton, seed: u64, budget: &Budget) -> Result<Self, Limit> {
-        let (separators, safety) = (Separators::new(automaton, budget)?, Safety::new(automaton, budget)?);
+        let (separators, safety) =
+            (Separators::new(automaton, budget)?, Safety::new(automaton, budget)?);
         Ok(Self {
             sampler: Sampler::new(automaton, seed),
             tested: FxHashSet::default(),
@@ -89,10 +90,13 @@ impl<'a> Refuter<'a> {
                 }
                 complete &= self.safety.moves(position).is_some();
                 for (_, _, answers) in self.safety.moves(position).into_iter().flatten() {
-                    let open =
-                        answers.iter().filter(|&&answer| self.safety.standing(answer) == Standing::Open);
+                    let open = answers
+                        .iter()
+                        .filter(|&&answer| self.safety.standing(answer) == Standing::Open);
                     let answer = open.min_by_key(|&answer| !visited.contains(answer));
-                    visited.insert(*answer.expect("an open position has an open answer to every move"));
+                    visited.insert(
+                        *answer.expect("an open position has an open answer to every move"),
+                    );
                 }
             }
             return Ok(complete);
@@ -110,12 +114,16 @@ impl<'a> Refuter<'a> {
             budget.spend(32)?;
             if let Standing::Forced(reply) = self.safety.standing(position) {
                 let mut moves = self.safety.moves(position).into_iter().flatten();
-                let (letters, _, answers) =
-                    moves.find(|(_, other, _)| *other == reply).expect("a forced position has its move");
-                let successors = answers.iter().map(|&answer| positions.insert_full(answer).0).collect();
+                let (letters, _, answers) = moves
+                    .find(|(_, other, _)| *other == reply)
+                    .expect("a forced position has its move");
+                let successors =
+                    answers.iter().map(|&answer| positions.insert_full(answer).0).collect();
                 branching.push(chain.len());
                 node_of.push(chain.len());
-                chain.0.push(Node { letter: letters.some_letter().unwrap_or_default(), successors });
+                chain
+                    .0
+                    .push(Node { letter: letters.some_letter().unwrap_or_default(), successors });
                 continue;
             }
             let (members, q) = self.safety.states(position);

@@ -10,8 +10,8 @@ use rustc_hash::FxBuildHasher;
 use slimaut_symbolic::Side;
 
 use super::separators::Separators;
-use crate::explicit::game::{Choice, Choices, Move};
-use crate::explicit::unfolding::Unfolding;
+use crate::engine::explicit::unfolding::Unfolding;
+use crate::game::{Choice, Choices, Move};
 use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
 
 /// A pair `(S,q)`, by its number. The initial one is 0.
@@ -51,7 +51,10 @@ impl Safety {
         Ok(Self {
             subsets: Unfolding::subsets(automaton, budget)?,
             subset_edges: Vec::new(),
-            positions: IndexSet::from_iter([(StateId::new(Unfolding::INITIAL), duplicator.initial())]),
+            positions: IndexSet::from_iter([(
+                StateId::new(Unfolding::INITIAL),
+                duplicator.initial(),
+            )]),
             duplicator,
             standing: vec![Standing::Open],
             moves: Vec::new(),
@@ -71,7 +74,10 @@ impl Safety {
     }
 
     /// `S`, and `q` unless it is the sink.
-    pub(super) fn states(&self, position: Position) -> (impl Iterator<Item = StateId>, Option<StateId>) {
+    pub(super) fn states(
+        &self,
+        position: Position,
+    ) -> (impl Iterator<Item = StateId>, Option<StateId>) {
         let (subset, state) = self.positions[position];
         (
             self.subsets.members(subset, Side::First),
@@ -99,7 +105,11 @@ impl Safety {
 
     /// Explores until the duplicator loses the initial position, or nothing is left. A limit leaves
     /// the game in order, to be explored further.
-    pub(super) fn explore(&mut self, separators: &Separators, budget: &Budget) -> Result<(), Limit> {
+    pub(super) fn explore(
+        &mut self,
+        separators: &Separators,
+        budget: &Budget,
+    ) -> Result<(), Limit> {
         while !self.is_explored() && self.standing[0] == Standing::Open {
             let position = self.moves.len();
             let open = self.standing[position] == Standing::Open;
@@ -109,7 +119,8 @@ impl Safety {
                 .map(|step| (step.letters, self.reply((step.target, step.choice), separators)))
                 .collect();
             moves.iter().for_each(|&(_, reply)| self.askers[reply].0.push(position));
-            let winning = moves.iter().map(|&(_, reply)| reply).find(|&reply| self.askers[reply].1 == 0);
+            let winning =
+                moves.iter().map(|&(_, reply)| reply).find(|&reply| self.askers[reply].1 == 0);
             self.moves.push(moves);
             if let Some(reply) = winning {
                 self.standing[position] = Standing::Forced(reply);
@@ -124,9 +135,9 @@ impl Safety {
         self.subset_edges.resize(self.subsets.len(), None);
         let edges = match &self.subset_edges[subset.index()] {
             Some(edges) => edges.clone(),
-            None => {
-                self.subset_edges[subset.index()].insert(self.subsets.edges(subset, budget)?.into()).clone()
-            }
+            None => self.subset_edges[subset.index()]
+                .insert(self.subsets.edges(subset, budget)?.into())
+                .clone(),
         };
         let moves = self.duplicator.split(state, &edges, budget)?;
         budget.spend(8 + 6 * moves.len())?;
@@ -153,7 +164,10 @@ impl Safety {
             answers.iter().for_each(|&position| self.answered[position].push(reply));
             self.askers.push((
                 Vec::new(),
-                answers.iter().filter(|&&position| self.standing[position] == Standing::Open).count(),
+                answers
+                    .iter()
+                    .filter(|&&position| self.standing[position] == Standing::Open)
+                    .count(),
             ));
             self.answers.push(answers);
         }
@@ -163,11 +177,15 @@ impl Safety {
     /// Solves the explored part afresh, which gives the spoiler her shortest strategy there.
     pub(super) fn solve(&mut self, separators: &Separators, budget: &Budget) -> Result<(), Limit> {
         budget.spend(2 * self.positions.len() + self.replies.len())?;
-        let lost: Vec<Position> =
-            (0..self.positions.len()).filter(|&position| self.is_lost(position, separators)).collect();
+        let lost: Vec<Position> = (0..self.positions.len())
+            .filter(|&position| self.is_lost(position, separators))
+            .collect();
         self.standing.fill(Standing::Open);
         lost.iter().for_each(|&position| self.standing[position] = Standing::Lost);
-        self.askers.iter_mut().zip(&self.answers).for_each(|((_, open), answers)| *open = answers.len());
+        self.askers
+            .iter_mut()
+            .zip(&self.answers)
+            .for_each(|((_, open), answers)| *open = answers.len());
         self.propagate(lost);
         Ok(())
     }

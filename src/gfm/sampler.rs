@@ -72,16 +72,25 @@ impl<'a> Sampler<'a> {
         budget: &Budget,
     ) -> Result<Chain, Limit> {
         let on_cycle = |state: StateId| self.within_component(state).find(|edge| edge.accepting);
-        let (start, prefix) = self.path(states, |state| on_cycle(state).is_some(), false, budget)?;
-        let edge = on_cycle(start).expect("a trimmed automaton reaches an accepting cycle from every state");
-        let (_, back) = self.path([edge.target].into_iter(), |state| state == start, true, budget)?;
+        let (start, prefix) =
+            self.path(states, |state| on_cycle(state).is_some(), false, budget)?;
+        let edge = on_cycle(start)
+            .expect("a trimmed automaton reaches an accepting cycle from every state");
+        let (_, back) =
+            self.path([edge.target].into_iter(), |state| state == start, true, budget)?;
         let steps = prefix.iter().copied().chain([(start, edge)]).chain(back);
-        Ok(Chain::lasso(steps.filter_map(|(_, edge)| edge.guard.some_letter()).collect(), prefix.len()))
+        Ok(Chain::lasso(
+            steps.filter_map(|(_, edge)| edge.guard.some_letter()).collect(),
+            prefix.len(),
+        ))
     }
 
     fn within_component(&self, state: StateId) -> impl Iterator<Item = &'a Edge> {
         let own = self.components.of[state.index()];
-        self.automaton.edges(state).iter().filter(move |edge| self.components.of[edge.target.index()] == own)
+        self.automaton
+            .edges(state)
+            .iter()
+            .filter(move |edge| self.components.of[edge.target.index()] == own)
     }
 
     /// The nearest state that satisfies `goal`, which must exist, and the steps to it.
@@ -99,8 +108,8 @@ impl<'a> Sampler<'a> {
             let state = seen[next];
             budget.spend(1 + self.automaton.edges(state).len())?;
             for edge in self.automaton.edges(state) {
-                let allowed =
-                    !stay || self.components.of[edge.target.index()] == self.components.of[state.index()];
+                let allowed = !stay
+                    || self.components.of[edge.target.index()] == self.components.of[state.index()];
                 if allowed && seen.insert(edge.target) {
                     arrival.insert(edge.target, (state, edge));
                 }
@@ -108,7 +117,9 @@ impl<'a> Sampler<'a> {
             next += 1;
         }
         let mut steps: Vec<Step> =
-            std::iter::successors(arrival.get(&seen[next]), |(from, _)| arrival.get(from)).copied().collect();
+            std::iter::successors(arrival.get(&seen[next]), |(from, _)| arrival.get(from))
+                .copied()
+                .collect();
         steps.reverse();
         Ok((seen[next], steps))
     }
@@ -133,7 +144,8 @@ impl<'a> Sampler<'a> {
             .collect()
     }
 
-    /// A lasso in which up to `count` nodes have a twin with another letter, so that a guess can fail.
+    /// A lasso in which up to `count` nodes have a twin with another letter, so that a guess can
+    /// fail.
     fn detours(
         &mut self,
         first: Step<'a>,
@@ -164,7 +176,10 @@ impl<'a> Sampler<'a> {
             steps.extend(self.cycle(first, reach, budget)?);
         }
         let mut leaving: FxHashMap<StateId, Vec<usize>> = FxHashMap::default();
-        steps.iter().enumerate().for_each(|(node, (from, ..))| leaving.entry(*from).or_default().push(node));
+        steps
+            .iter()
+            .enumerate()
+            .for_each(|(node, (from, ..))| leaving.entry(*from).or_default().push(node));
         Ok(Chain(
             steps
                 .into_iter()
@@ -174,7 +189,12 @@ impl<'a> Sampler<'a> {
     }
 
     /// A strongly connected chain of any shape, on letters that the component of `first` reads.
-    fn random_chain(&mut self, first: Step<'a>, reach: usize, budget: &Budget) -> Result<Chain, Limit> {
+    fn random_chain(
+        &mut self,
+        first: Step<'a>,
+        reach: usize,
+        budget: &Budget,
+    ) -> Result<Chain, Limit> {
         let nodes = self.rng.random_range(2..=MAX_RANDOM_NODES.min(2 + reach / 2));
         let pool = self.cycle(first, 2 * nodes, budget)?;
         let branching = *[0.2, 0.5, 1.0].choose(&mut self.rng).unwrap_or(&1.0);

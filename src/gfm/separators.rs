@@ -51,7 +51,8 @@ impl Separators {
     /// The smallest chain, and its node, that separates one of `states` from `q`.
     pub(super) fn chain(&self, states: &[StateId], q: StateId) -> Option<(&Chain, usize)> {
         let fits = |separator: &&Separator| {
-            separator.fails.contains(q.index()) && states.iter().any(|p| separator.holds.contains(p.index()))
+            separator.fails.contains(q.index())
+                && states.iter().any(|p| separator.holds.contains(p.index()))
         };
         let found = self
             .separators
@@ -63,7 +64,12 @@ impl Separators {
 
     /// Records what `chain` separates. The automaton itself shows cheaply where a language holds;
     /// if `thorough`, the breakpoint automata are asked too, which find more.
-    pub(super) fn test(&mut self, chain: Chain, thorough: bool, budget: &Budget) -> Result<(), Limit> {
+    pub(super) fn test(
+        &mut self,
+        chain: Chain,
+        thorough: bool,
+        budget: &Budget,
+    ) -> Result<(), Limit> {
         let states = self.separated.len();
         budget.reserve(64 * chain.len() * states)?;
         let starts: Vec<_> = (0..chain.len())
@@ -73,13 +79,16 @@ impl Separators {
         let mut holds = accepted.clone();
         if thorough {
             let open: Vec<usize> = (0..starts.len()).filter(|&start| !accepted[start]).collect();
-            let root =
-                |&start: &usize| Ok((starts[start].0, self.breakpoints.singleton(starts[start].1, budget)?));
+            let root = |&start: &usize| {
+                Ok((starts[start].0, self.breakpoints.singleton(starts[start].1, budget)?))
+            };
             let roots = open.iter().map(root).collect::<Result<Vec<_>, Limit>>()?;
             let found = budget.attempt(BREAKPOINT_STEPS * starts.len() as u64, |budget| {
                 almost_sure::accepts(&chain, &mut self.breakpoints, &roots, budget)
             })?;
-            open.into_iter().zip(found.unwrap_or_default()).for_each(|(start, found)| holds[start] = found);
+            open.into_iter()
+                .zip(found.unwrap_or_default())
+                .for_each(|(start, found)| holds[start] = found);
         }
         let members = |row: &[bool], wanted: bool| {
             (0..states).filter(|&state| row[state] == wanted).collect::<FixedBitSet>()
@@ -93,7 +102,13 @@ impl Separators {
     }
 
     /// Records a chain whose node 0 is known to separate `p` from `q`.
-    pub(super) fn add(&mut self, chain: Chain, p: StateId, q: StateId, budget: &Budget) -> Result<(), Limit> {
+    pub(super) fn add(
+        &mut self,
+        chain: Chain,
+        p: StateId,
+        q: StateId,
+        budget: &Budget,
+    ) -> Result<(), Limit> {
         self.record(
             chain,
             [([p.index()].into_iter().collect(), [q.index()].into_iter().collect())].into_iter(),

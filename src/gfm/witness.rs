@@ -103,7 +103,8 @@ impl Witness {
     pub fn to_prism(&self) -> String {
         let mut text = String::from(
             "// The automaton's language holds on this chain with probability 1,\n\
-             // but the product with the automaton accepts with a lower probability.\ndtmc\n\nmodule witness\n",
+             // but the product with the automaton accepts with a lower probability.\ndtmc\n\nmodule
+             // witness\n",
         );
         let labels = self.labels();
         let variable = unused("s".to_owned(), &labels.iter().map(String::as_str).collect());
@@ -114,8 +115,11 @@ impl Witness {
             } else {
                 format!("1/{}", node.successors.len())
             };
-            let updates: Vec<_> =
-                node.successors.iter().map(|next| format!("{share} : ({variable}'={next})")).collect();
+            let updates: Vec<_> = node
+                .successors
+                .iter()
+                .map(|next| format!("{share} : ({variable}'={next})"))
+                .collect();
             let _ = writeln!(text, "  [] {variable}={state} -> {};", updates.join(" + "));
         }
         text.push_str("endmodule\n\n");
@@ -123,9 +127,10 @@ impl Witness {
             if label != name {
                 let _ = writeln!(text, "// label \"{label}\" is the proposition {}", quoted(name));
             }
-            let states =
-                (0..self.state_count()).filter(|&state| self.letter(state).contains(PropId::new(index)));
-            let condition = states.map(|state| format!("{variable}={state}")).collect::<Vec<_>>().join(" | ");
+            let states = (0..self.state_count())
+                .filter(|&state| self.letter(state).contains(PropId::new(index)));
+            let condition =
+                states.map(|state| format!("{variable}={state}")).collect::<Vec<_>>().join(" | ");
             let _ = writeln!(
                 text,
                 "label \"{label}\" = {};",
@@ -139,7 +144,9 @@ impl Witness {
         let taken = self.propositions.iter().map(String::as_str).collect();
         let label = |(index, name): (usize, &String)| {
             let allowed = name.starts_with(|first: char| !first.is_ascii_digit())
-                && name.chars().all(|character| character.is_ascii_alphanumeric() || character == '_')
+                && name
+                    .chars()
+                    .all(|character| character.is_ascii_alphanumeric() || character == '_')
                 && !RESERVED.split_whitespace().any(|word| word == name);
             if allowed { name.clone() } else { unused(format!("ap{index}"), &taken) }
         };

@@ -31,7 +31,8 @@ pub(super) trait Simulator {
     fn step(&mut self, action: usize, rng: &mut impl Rng);
 }
 
-/// An edge of the automaton with an action. Those of one row are numbered `edge × actions + action`.
+/// An edge of the automaton with an action. Those of one row are numbered
+/// `edge × actions + action`.
 struct Decision {
     choice: Choice,
     action: usize,
@@ -79,7 +80,9 @@ impl Agent {
                 0 => break,
                 1 => 0,
                 _ if is_curious => any_best(&self.novelties[row.clone()], rng),
-                count if rng.random::<f64>() < explore => rng.random_range(0..count as u32) as usize,
+                count if rng.random::<f64>() < explore => {
+                    rng.random_range(0..count as u32) as usize
+                }
                 _ => any_best(&self.values[row.clone()], rng),
             };
             let taken = row.start + offset;
@@ -117,13 +120,18 @@ impl Agent {
 
     /// The first decision with the best value; 0 where nothing is known.
     pub fn decide(&self, observation: usize, state: StateId) -> usize {
-        let values = self.rows.get(&(observation, state)).map_or(&[][..], |row| &self.values[row.clone()]);
+        let values =
+            self.rows.get(&(observation, state)).map_or(&[][..], |row| &self.values[row.clone()]);
         let best = largest(values);
         values.iter().position(|&value| value == best).unwrap_or(0)
     }
 
     #[inline]
-    fn row(&mut self, simulator: &impl Simulator, objective: &mut Objective) -> Result<Range<usize>, Limit> {
+    fn row(
+        &mut self,
+        simulator: &impl Simulator,
+        objective: &mut Objective,
+    ) -> Result<Range<usize>, Limit> {
         let key = (simulator.observation(), objective.state());
         if let Some(row) = self.rows.get(&key) {
             return Ok(row.clone());
@@ -149,7 +157,8 @@ fn largest(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |best, &value| if value > best { value } else { best })
 }
 
-/// The place of a largest value. Ties are broken at random, so an agent that knows nothing walks at random.
+/// The place of a largest value. Ties are broken at random, so an agent that knows nothing walks at
+/// random.
 #[inline]
 fn any_best(values: &[f64], rng: &mut impl Rng) -> usize {
     let best = largest(values);

@@ -4,15 +4,12 @@
 //! [`Learner`] runs tabular Q-learning on a PRISM model, and evaluates the policy it finds.
 
 mod agent;
-mod curves;
 mod objective;
 mod run;
 mod settings;
 mod simulator;
 mod study;
 
-#[doc(hidden)]
-pub use curves::Curves;
 pub use objective::{Feedback, Objective, Reward};
 pub use run::{Checkpoint, Learner, Run};
 pub use settings::Settings;

@@ -9,7 +9,8 @@ use crate::{Budget, Error, Letter, Limit, StateId};
 
 /// How accepting edges pay. Both give a policy the same expected return, which tends to its
 /// probability of acceptance as ζ tends to 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Reward {
     /// An accepting edge ends the episode with reward 1, with probability 1 − ζ.
@@ -50,11 +51,23 @@ pub struct Objective {
 
 impl Objective {
     /// An objective at the start of an episode. `zeta` must lie strictly between 0 and 1.
-    pub fn new(property: &Property, reward: Reward, zeta: f64, budget: &Budget) -> Result<Self, Error> {
+    pub fn new(
+        property: &Property,
+        reward: Reward,
+        zeta: f64,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
         check_zeta(zeta)?;
         let stepper = property.unfold(budget)?;
         let state = stepper.initial();
-        Ok(Self { stepper, letters: IndexSet::default(), state, reward, zeta, budget: budget.clone() })
+        Ok(Self {
+            stepper,
+            letters: IndexSet::default(),
+            state,
+            reward,
+            zeta,
+            budget: budget.clone(),
+        })
     }
 
     /// Starts an episode.
@@ -72,8 +85,10 @@ impl Objective {
     /// in the simulator's current state (see [`Property::letter`]). With none, the episode is lost.
     #[inline]
     pub fn choices(&mut self, label: &Letter) -> Result<&[Choice], Limit> {
-        let number =
-            self.letters.get_index_of(label).unwrap_or_else(|| self.letters.insert_full(label.clone()).0);
+        let number = self
+            .letters
+            .get_index_of(label)
+            .unwrap_or_else(|| self.letters.insert_full(label.clone()).0);
         self.stepper.choices(self.state, label, number as u32, &self.budget)
     }
 

@@ -9,7 +9,9 @@ use rayon::prelude::*;
 use super::agent::Agent;
 use super::simulator::ModelSimulator;
 use super::{Objective, Settings};
-use crate::mdp::{DEFAULT_PRECISION, Labelling, Model, Observer, Probability, Property, Stage, Strategy};
+use crate::mdp::{
+    DEFAULT_PRECISION, Labelling, Model, Observer, Probability, Property, Stage, Strategy,
+};
 use crate::{Budget, Error, Limit};
 
 /// A run reports its progress once in this many episodes.
@@ -61,7 +63,13 @@ impl<'a> Learner<'a> {
     ) -> Result<Self, Error> {
         settings.check()?;
         let labelling = model.labelling(property.propositions(), budget)?;
-        Ok(Self { model, labelling, property: property.clone(), settings: settings.clone(), checkpoints: 1 })
+        Ok(Self {
+            model,
+            labelling,
+            property: property.clone(),
+            settings: settings.clone(),
+            checkpoints: 1,
+        })
     }
 
     /// Evaluates the policy this many times in a run, and not only at its end. This does not change
@@ -84,12 +92,26 @@ impl<'a> Learner<'a> {
     ) -> Result<Vec<Run<'a>>, Error> {
         let total = (self.settings.episodes as usize).saturating_mul(seeds.len());
         let reports = AtomicUsize::new(1);
-        let report =
-            || observer(Stage::Episodes, reports.fetch_add(1, Relaxed) * EPISODES_PER_REPORT as usize, total);
-        seeds.par_iter().with_max_len(1).map(|&seed| self.run_reporting(seed, budget, report)).collect()
+        let report = || {
+            observer(
+                Stage::Episodes,
+                reports.fetch_add(1, Relaxed) * EPISODES_PER_REPORT as usize,
+                total,
+            )
+        };
+        seeds
+            .par_iter()
+            .with_max_len(1)
+            .map(|&seed| self.run_reporting(seed, budget, report))
+            .collect()
     }
 
-    fn run_reporting(&self, seed: u64, budget: &Budget, report: impl Fn()) -> Result<Run<'a>, Error> {
+    fn run_reporting(
+        &self,
+        seed: u64,
+        budget: &Budget,
+        report: impl Fn(),
+    ) -> Result<Run<'a>, Error> {
         let Self { settings, labelling, .. } = self;
         let mut rng = Xoshiro256PlusPlus::seed_from_u64(seed);
         let mut simulator = ModelSimulator::new(self.model, labelling);
@@ -97,10 +119,17 @@ impl<'a> Learner<'a> {
             .with_letters(&labelling.letters);
         let (mut agent, mut curve, mut episodes) = (Agent::default(), Vec::new(), 0);
         loop {
-            let due =
-                u128::from(settings.episodes) * (curve.len() as u128 + 1) / u128::from(self.checkpoints);
+            let due = u128::from(settings.episodes) * (curve.len() as u128 + 1)
+                / u128::from(self.checkpoints);
             while u128::from(episodes) < due {
-                agent.train(episodes, &mut simulator, &mut objective, settings, &mut rng, budget)?;
+                agent.train(
+                    episodes,
+                    &mut simulator,
+                    &mut objective,
+                    settings,
+                    &mut rng,
+                    budget,
+                )?;
                 episodes += 1;
                 if episodes.is_multiple_of(EPISODES_PER_REPORT) {
                     report();
@@ -124,7 +153,9 @@ impl<'a> Learner<'a> {
         let pick = |state, memory| Ok(agent.decide(state, memory));
         let (strategy, chain) =
             Strategy::follow(self.model, &self.labelling, objective.stepper(), budget, pick)?;
-        let values = self.property.oriented(chain.maximise(DEFAULT_PRECISION, budget, &|_, _, _| {})?.values);
+        let values = self
+            .property
+            .oriented(chain.maximise(DEFAULT_PRECISION, budget, &|_, _, _| {})?.values);
         Ok((strategy, Probability::range(&values)[0]))
     }
 }

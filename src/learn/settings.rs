@@ -22,7 +22,8 @@ pub struct Settings {
     pub explore: f64,
     /// The discount on every step, above 0 and at most 1. Below 1, it makes waiting cost something.
     pub discount: f64,
-    /// Textbook Q-learning: constant rates, random exploration alone, and an update after each step.
+    /// Textbook Q-learning: constant rates, random exploration alone, and an update after each
+    /// step.
     pub plain: bool,
 }
 
@@ -52,12 +53,14 @@ const CURIOUS_ONE_IN: u64 = 3;
 impl Settings {
     /// Fails if a parameter is out of range.
     pub fn check(&self) -> Result<(), Error> {
-        let require = |holds: bool, name: &str, range: &str, value: &dyn std::fmt::Display| match holds {
-            true => Ok(()),
-            false => Err(Error::Invalid(format!("{name} must be {range}, not {value}"))),
+        let require =
+            |holds: bool, name: &str, range: &str, value: &dyn std::fmt::Display| match holds {
+                true => Ok(()),
+                false => Err(Error::Invalid(format!("{name} must be {range}, not {value}"))),
+            };
+        let fraction = |name, value: f64| {
+            require(value > 0.0 && value <= 1.0, name, "above 0 and at most 1", &value)
         };
-        let fraction =
-            |name, value: f64| require(value > 0.0 && value <= 1.0, name, "above 0 and at most 1", &value);
         require(self.episodes > 0, "the number of episodes", "at least 1", &self.episodes)?;
         require(self.episode_length > 0, "the episode length", "at least 1", &self.episode_length)?;
         check_zeta(self.zeta)?;

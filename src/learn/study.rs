@@ -40,14 +40,20 @@ impl Study {
             topic: "low branching",
             model: include_str!("../../data/models/milk.prism"),
             formula: include_str!("../../data/models/milk.ltl"),
-            automata: &[("limit-deterministic", include_str!("../../data/examples/any-of-5-stable.hoa"))],
+            automata: &[(
+                "limit-deterministic",
+                include_str!("../../data/examples/any-of-5-stable.hoa"),
+            )],
         },
         Self {
             name: "oddChocolates",
             topic: "cautiousness",
             model: include_str!("../../data/models/oddChocolates.prism"),
             formula: include_str!("../../data/models/oddChocolates.ltl"),
-            automata: &[("limit-deterministic", include_str!("../../data/models/oddChocolates.hoa"))],
+            automata: &[(
+                "limit-deterministic",
+                include_str!("../../data/models/oddChocolates.hoa"),
+            )],
         },
         Self {
             name: "forgiveness",
@@ -93,8 +99,8 @@ impl Study {
         Ok(automata)
     }
 
-    /// The two ways to learn that every study compares, by name: `plain` is textbook Q-learning with
-    /// the paper's reward, and `default` is [`Settings::default`].
+    /// The two ways to learn that every study compares, by name: `plain` is textbook Q-learning
+    /// with the paper's reward, and `default` is [`Settings::default`].
     pub fn schemes() -> [(&'static str, Settings); 2] {
         let plain = Settings {
             plain: true,

@@ -1,4 +1,5 @@
-//! Replaces terms by simpler ones that no rule suggests: sample words propose, and the tableau proves.
+//! Replaces terms by simpler ones that no rule suggests: sample words propose, and the tableau
+//! proves.
 
 use super::rewrite::Rewriter;
 use super::samples::Samples;
@@ -13,7 +14,11 @@ const PROOF_EFFORT: u64 = 40_000;
 const TOTAL_EFFORT: u64 = 500_000;
 
 impl Rewriter<'_> {
-    pub(super) fn simplest_equivalent(&mut self, root: Term, propositions: usize) -> Result<Term, Limit> {
+    pub(super) fn simplest_equivalent(
+        &mut self,
+        root: Term,
+        propositions: usize,
+    ) -> Result<Term, Limit> {
         let size = self.terms.bottom_up(root, |_| false, Shape::operands).len();
         if size <= 3 || size.max(propositions) > MOST_TERMS {
             return Ok(root);
@@ -48,7 +53,8 @@ impl Rewriter<'_> {
             Shape::Join(side, items) if items.len() > 2 => {
                 for dropped in &items {
                     simpler.push(
-                        self.refuelled().join(side, items.iter().copied().filter(|item| item != dropped))?,
+                        self.refuelled()
+                            .join(side, items.iter().copied().filter(|item| item != dropped))?,
                     );
                 }
             }
@@ -78,7 +84,8 @@ impl Rewriter<'_> {
     fn proves(&mut self, a: Term, b: Term) -> Result<bool, Limit> {
         let not_b = self.negation(b)?;
         let counterexamples = self.refuelled().join(Side::And, [a, not_b])?;
-        let is_empty = |budget: &Budget| tableau(self.terms, counterexamples, budget)?.is_empty(budget);
+        let is_empty =
+            |budget: &Budget| tableau(self.terms, counterexamples, budget)?.is_empty(budget);
         Ok(self.budget.attempt(PROOF_EFFORT, is_empty)? == Some(true))
     }
 }

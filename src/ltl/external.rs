@@ -33,7 +33,8 @@ impl FromStr for ExternalTranslator {
 
     fn from_str(command: &str) -> Result<Self, Error> {
         let invalid = |cause: &str| Error::Invalid(format!("the translator's command {cause}"));
-        let mut words = shlex::split(command).ok_or_else(|| invalid("has an unclosed quote"))?.into_iter();
+        let mut words =
+            shlex::split(command).ok_or_else(|| invalid("has an unclosed quote"))?.into_iter();
         let program = words.next().ok_or_else(|| invalid("is empty"))?;
         let mut arguments: Vec<String> = words.collect();
         if !arguments.iter().any(|argument| argument.contains(PLACEHOLDER)) {
@@ -73,19 +74,27 @@ impl ExternalTranslator {
             return Err(self.fault(format!("failed ({status}) {complaint}").trim_end()));
         }
         output.rewind().map_err(failed)?;
-        let mut automaton = self.read(output, budget)?.over_propositions(formula.propositions(), budget)?;
+        let mut automaton =
+            self.read(output, budget)?.over_propositions(formula.propositions(), budget)?;
         if let Some(stranger) = automaton.propositions().get(formula.propositions().len()) {
-            return Err(
-                self.fault(&format!("used the proposition {stranger:?}, which the formula does not have"))
-            );
+            return Err(self.fault(&format!(
+                "used the proposition {stranger:?}, which the formula does not have"
+            )));
         }
         automaton.set_name(text);
         Ok(automaton)
     }
 
-    fn wait(&self, child: &mut Child, written: [&File; 2], budget: &Budget) -> Result<ExitStatus, Error> {
+    fn wait(
+        &self,
+        child: &mut Child,
+        written: [&File; 2],
+        budget: &Budget,
+    ) -> Result<ExitStatus, Error> {
         loop {
-            if let Some(status) = child.wait_timeout(POLL).map_err(|cause| Error::io(&self.program, cause))? {
+            if let Some(status) =
+                child.wait_timeout(POLL).map_err(|cause| Error::io(&self.program, cause))?
+            {
                 return Ok(status);
             }
             budget.check()?;
@@ -96,7 +105,8 @@ impl ExternalTranslator {
     }
 
     fn read(&self, output: File, budget: &Budget) -> Result<Automaton, Error> {
-        let mut pieces = Pieces::new(format!("<output of {}>", self.program), BufReader::new(output));
+        let mut pieces =
+            Pieces::new(format!("<output of {}>", self.program), BufReader::new(output));
         let first = pieces.next().ok_or_else(|| self.fault("printed no automaton"))??;
         if !first.text().contains("HOA:") {
             return Err(self.fault("printed something other than HOA"));

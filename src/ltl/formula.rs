@@ -124,7 +124,11 @@ impl fmt::Display for Formula {
                 Node::Constant(value) => write!(formatter, "{value}")?,
                 Node::Proposition(id) => match &self.propositions[id.index()] {
                     name if is_plain_name(name) => formatter.write_str(name)?,
-                    name => write!(formatter, "\"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""))?,
+                    name => write!(
+                        formatter,
+                        "\"{}\"",
+                        name.replace('\\', "\\\\").replace('"', "\\\"")
+                    )?,
                 },
                 Node::Unary(operator) => {
                     formatter.write_str(operator.symbol())?;
@@ -137,7 +141,8 @@ impl fmt::Display for Formula {
                         pieces.push(Piece::Text(")"));
                     }
                     let left = at - back as usize;
-                    let in_chain = matches!(self.nodes[left], Node::Binary(inner, _) if inner == operator);
+                    let in_chain =
+                        matches!(self.nodes[left], Node::Binary(inner, _) if inner == operator);
                     pieces.push(Piece::Node { at: at - 1, bare: false });
                     pieces.push(Piece::Text(operator.symbol()));
                     pieces.push(Piece::Node { at: left, bare: in_chain && operator.chains() });
@@ -173,7 +178,10 @@ impl Builder {
         if index >= MAX_PROPOSITIONS {
             return Err(format!("the formula passes the limit of {MAX_PROPOSITIONS} propositions"));
         }
-        self.push(Node::Proposition(PropId::new(index)), Operand { start: self.nodes.len(), nesting: 0 })
+        self.push(
+            Node::Proposition(PropId::new(index)),
+            Operand { start: self.nodes.len(), nesting: 0 },
+        )
     }
 
     pub(crate) fn unary(&mut self, operator: Unary) -> Result<(), String> {
@@ -187,7 +195,8 @@ impl Builder {
             Node::Binary(inner, _) if inner == operator && operator.chains() => operand.nesting,
             _ => operand.nesting + 1,
         };
-        let nesting = nesting_over(left, right.start - 1).max(nesting_over(right, self.nodes.len() - 1));
+        let nesting =
+            nesting_over(left, right.start - 1).max(nesting_over(right, self.nodes.len() - 1));
         let back = (self.nodes.len() - right.start + 1) as u32;
         self.push(Node::Binary(operator, back), Operand { start: left.start, nesting })
     }
@@ -213,7 +222,9 @@ impl Builder {
             return Err(format!("the formula passes the nesting limit of {MAX_NESTING} operators"));
         }
         if self.nodes.len() >= MAX_SIZE {
-            return Err(format!("the formula passes the size limit of {MAX_SIZE} operators and operands"));
+            return Err(format!(
+                "the formula passes the size limit of {MAX_SIZE} operators and operands"
+            ));
         }
         self.nodes.push(node);
         self.operands.push(operand);

@@ -40,17 +40,20 @@ impl Formula {
                 }
                 Node::Binary(operator, _) => {
                     let (right, left) = (operand(), operand());
-                    fixpoint(matches!(operator, Binary::WeakUntil | Binary::Release), &|at, later| {
-                        match operator {
+                    fixpoint(
+                        matches!(operator, Binary::WeakUntil | Binary::Release),
+                        &|at, later| match operator {
                             Binary::And => left[at] && right[at],
                             Binary::Or => left[at] || right[at],
                             Binary::Xor => left[at] != right[at],
                             Binary::Implies => !left[at] || right[at],
                             Binary::Equivalent => left[at] == right[at],
                             Binary::Until | Binary::WeakUntil => right[at] || (left[at] && later),
-                            Binary::Release | Binary::StrongRelease => right[at] && (left[at] || later),
-                        }
-                    })
+                            Binary::Release | Binary::StrongRelease => {
+                                right[at] && (left[at] || later)
+                            }
+                        },
+                    )
                 }
             };
             operands.push(values);

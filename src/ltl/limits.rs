@@ -40,13 +40,16 @@ impl Rewriter<'_> {
             Shape::Wait(wait) if wait.must_end() == (side == Side::Or) => Some((term, wait)),
             _ => None,
         });
-        let Some((term, wait)) = outermost else { return self.refuelled().stably(side, body).map(Some) };
+        let Some((term, wait)) = outermost else {
+            return self.refuelled().stably(side, body).map(Some);
+        };
         let Some(fewer) = left.checked_sub(1) else { return Ok(None) };
         *left = fewer;
         let flipped = self.refuelled().wait(Wait { lax: !wait.lax, ..wait })?;
         let decisive = if wait.lax { wait.left } else { wait.right };
-        let [without, with] = if side == Side::Or { [Term::FALSE, flipped] } else { [flipped, Term::TRUE] }
-            .map(|replacement| self.substitute(body, term, replacement));
+        let [without, with] =
+            if side == Side::Or { [Term::FALSE, flipped] } else { [flipped, Term::TRUE] }
+                .map(|replacement| self.substitute(body, term, replacement));
         let mut found = Vec::new();
         for (side, body) in [(side, without?), (side.dual(), decisive), (side, with?)] {
             let Some(cases) = self.cases(side, body, left)? else { return Ok(None) };

@@ -94,7 +94,9 @@ impl Rewriter<'_> {
     }
 
     pub(super) fn negation(&mut self, root: Term) -> Result<Term, Limit> {
-        for term in self.terms.bottom_up(root, |term| self.negations.contains_key(&term), Shape::operands) {
+        for term in
+            self.terms.bottom_up(root, |term| self.negations.contains_key(&term), Shape::operands)
+        {
             let negated = match self.terms.shape(term).clone() {
                 Shape::Letters(guard) => {
                     self.terms.add(Shape::Letters(Guard::TRUE.minus_within(&guard, self.budget)?))
@@ -106,7 +108,12 @@ impl Rewriter<'_> {
                 }
                 Shape::Wait(wait) => {
                     let (left, right) = (self.negations[&wait.left], self.negations[&wait.right]);
-                    self.refuelled().wait(Wait { side: wait.side.dual(), lax: wait.lax, left, right })?
+                    self.refuelled().wait(Wait {
+                        side: wait.side.dual(),
+                        lax: wait.lax,
+                        left,
+                        right,
+                    })?
                 }
             };
             self.record_negations(term, negated);

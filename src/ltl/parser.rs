@@ -14,18 +14,28 @@ type Span = Range<usize>;
 impl Formula {
     /// Reads one formula in Spot's infix syntax.
     pub fn parse(source: &Source) -> Result<Self, InputError> {
-        let mut parser =
-            Parser { source, builder: Builder::default(), waiting: Vec::new(), wants_operand: true };
+        let mut parser = Parser {
+            source,
+            builder: Builder::default(),
+            waiting: Vec::new(),
+            wants_operand: true,
+        };
         let mut last = None;
         for (token, span) in Token::lexer(source.text()).spanned() {
             let token = token.map_err(|()| parser.stray_character(span.start))?;
             last = Some(span.clone());
-            if parser.wants_operand { parser.operand(token, span) } else { parser.operator(token, span) }?;
+            if parser.wants_operand {
+                parser.operand(token, span)
+            } else {
+                parser.operator(token, span)
+            }?;
         }
         let last = last.ok_or_else(|| source.error(0..0, "the formula is empty"))?;
         if parser.wants_operand {
-            let message =
-                format!("the formula ends after {}, where an operand must follow", parser.quote(&last));
+            let message = format!(
+                "the formula ends after {}, where an operand must follow",
+                parser.quote(&last)
+            );
             return Err(source.error(last.end..last.end, message));
         }
         parser.apply_while(|_| true)?;
@@ -84,7 +94,9 @@ impl Parser<'_> {
             Token::Unary(operator) => return self.wait(Waiting::Unary(operator), span),
             Token::Constant(value) => self.builder.constant(value),
             Token::Quoted(None) => Err("this quotation mark is never closed".into()),
-            Token::Quoted(Some(name)) if name.is_empty() => Err("a proposition needs a name".into()),
+            Token::Quoted(Some(name)) if name.is_empty() => {
+                Err("a proposition needs a name".into())
+            }
             Token::Quoted(Some(name)) => self.builder.proposition(&name),
             Token::Binary(_) | Token::Close => Err(self.not_an_operand(&span)),
         };
@@ -119,9 +131,17 @@ impl Parser<'_> {
             inside.split([':', ',']).map(|bound| bound.trim().parse()).collect();
         let (join, first, last) = match (self.waiting.pop(), bounds.as_deref()) {
             (Some((Waiting::Unary(Unary::Next), _)), Ok(&[steps])) => (Binary::And, steps, steps),
-            (Some((Waiting::Unary(Unary::Eventually), _)), Ok(&[first, last])) => (Binary::Or, first, last),
-            (Some((Waiting::Unary(Unary::Always), _)), Ok(&[first, last])) => (Binary::And, first, last),
-            _ => return Err(self.source.error(span, "steps are written as in X[3], F[1:3] and G[1:3]")),
+            (Some((Waiting::Unary(Unary::Eventually), _)), Ok(&[first, last])) => {
+                (Binary::Or, first, last)
+            }
+            (Some((Waiting::Unary(Unary::Always), _)), Ok(&[first, last])) => {
+                (Binary::And, first, last)
+            }
+            _ => {
+                return Err(self
+                    .source
+                    .error(span, "steps are written as in X[3], F[1:3] and G[1:3]"));
+            }
         };
         if first > last {
             return Err(self.source.error(span, "the first step comes after the last"));
@@ -130,21 +150,27 @@ impl Parser<'_> {
     }
 
     fn operator(&mut self, token: Token, span: Span) -> Result<(), InputError> {
-        let (operator, length) = match (&token, lexer::leading_binary(&self.source.text()[span.clone()])) {
-            (Token::Binary(operator), _) => (*operator, span.len()),
-            (Token::Word, Some(leading)) => leading,
-            (Token::Close, _) => {
-                self.apply_while(|_| true)?;
-                let opening = self.waiting.pop();
-                return opening.map(drop).ok_or_else(|| self.source.error(span, "this `)` closes nothing"));
-            }
-            _ => {
-                let message = format!("expected a binary operator, found {}", self.quote(&span));
-                return Err(self.source.error(span, message));
-            }
-        };
+        let (operator, length) =
+            match (&token, lexer::leading_binary(&self.source.text()[span.clone()])) {
+                (Token::Binary(operator), _) => (*operator, span.len()),
+                (Token::Word, Some(leading)) => leading,
+                (Token::Close, _) => {
+                    self.apply_while(|_| true)?;
+                    let opening = self.waiting.pop();
+                    return opening
+                        .map(drop)
+                        .ok_or_else(|| self.source.error(span, "this `)` closes nothing"));
+                }
+                _ => {
+                    let message =
+                        format!("expected a binary operator, found {}", self.quote(&span));
+                    return Err(self.source.error(span, message));
+                }
+            };
         let groups_left = matches!(operator, Binary::And | Binary::Or | Binary::Xor);
-        self.apply_while(|earlier| precedence(earlier) + u8::from(groups_left) > precedence(operator))?;
+        self.apply_while(|earlier| {
+            precedence(earlier) + u8::from(groups_left) > precedence(operator)
+        })?;
         self.wait(Waiting::Binary(operator), span.start..span.start + length)?;
         self.wants_operand = true;
         self.word(span.start + length..span.end)
@@ -152,8 +178,10 @@ impl Parser<'_> {
 
     fn wait(&mut self, waiting: Waiting, span: Span) -> Result<(), InputError> {
         if self.waiting.len() >= super::MAX_SIZE {
-            let message =
-                format!("the formula passes the limit of {} open operators and parentheses", super::MAX_SIZE);
+            let message = format!(
+                "the formula passes the limit of {} open operators and parentheses",
+                super::MAX_SIZE
+            );
             return Err(self.source.error(span, message));
         }
         self.waiting.push((waiting, span));
@@ -178,23 +206,30 @@ impl Parser<'_> {
     /// `F[1:3] a` is `X(a | X(a | Xa))`.
     fn unroll(&mut self, join: Binary, first: usize, last: usize) -> Result<(), String> {
         (first..last).try_for_each(|_| self.builder.repeat())?;
-        (first..last)
-            .try_for_each(|_| self.builder.unary(Unary::Next).and_then(|()| self.builder.binary(join)))?;
+        (first..last).try_for_each(|_| {
+            self.builder.unary(Unary::Next).and_then(|()| self.builder.binary(join))
+        })?;
         (0..first).try_for_each(|_| self.builder.unary(Unary::Next))
     }
 
     fn stray_character(&self, at: usize) -> InputError {
         let character = self.source.text()[at..].chars().next().unwrap_or(' ');
         let hint = match character {
-            '<' | '>' | '=' | '≤' | '≥' | '≠' => "; a comparison needs double quotes, as in \"x > 3\"",
+            '<' | '>' | '=' | '≤' | '≥' | '≠' => {
+                "; a comparison needs double quotes, as in \"x > 3\""
+            }
             '\'' | '‘' | '’' | '`' => "; names are quoted with double quotes",
             '[' | ']' => "; group with parentheses, and write steps as in X[3] and F[1:3]",
             '{' | '}' => "; the regular expressions of PSL are not supported",
             _ => "",
         };
-        let shown =
-            if character.is_control() { character.escape_default().to_string() } else { character.into() };
-        self.source.error(at..at + character.len_utf8(), format!("unexpected character `{shown}`{hint}"))
+        let shown = if character.is_control() {
+            character.escape_default().to_string()
+        } else {
+            character.into()
+        };
+        self.source
+            .error(at..at + character.len_utf8(), format!("unexpected character `{shown}`{hint}"))
     }
 
     fn not_an_operand(&self, span: &Span) -> String {
@@ -202,7 +237,8 @@ impl Parser<'_> {
     }
 
     fn quote(&self, span: &Span) -> String {
-        let shown = self.source.text()[span.clone()].chars().filter(|character| !character.is_control());
+        let shown =
+            self.source.text()[span.clone()].chars().filter(|character| !character.is_control());
         format!("`{}`", shown.take(40).collect::<String>())
     }
 }

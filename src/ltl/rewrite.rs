@@ -74,7 +74,11 @@ impl Rewriter<'_> {
     }
 
     /// The sorted items of a junction, with all that speak of the first letter alone as one.
-    fn flatten(&mut self, side: Side, items: impl IntoIterator<Item = Term>) -> Result<Vec<Term>, Limit> {
+    fn flatten(
+        &mut self,
+        side: Side,
+        items: impl IntoIterator<Item = Term>,
+    ) -> Result<Vec<Term>, Limit> {
         let (mut flat, mut guards) = (Vec::new(), Vec::new());
         for item in items.into_iter().flat_map(|item| self.terms.items(side, item)) {
             match self.terms.shape(item) {
@@ -86,7 +90,8 @@ impl Rewriter<'_> {
         let combine = if side == Side::Or { Guard::or_within } else { Guard::and_within };
         // In a balanced tree, a long chain of propositions takes no quadratic time.
         while guards.len() > 1 {
-            let pairs = guards.chunks(2).map(|pair| combine(&pair[0], &pair[pair.len() - 1], self.budget));
+            let pairs =
+                guards.chunks(2).map(|pair| combine(&pair[0], &pair[pair.len() - 1], self.budget));
             guards = pairs.collect::<Result<_, _>>()?;
         }
         flat.extend(guards.pop().map(|guard| self.terms.add(Shape::Letters(guard))));
@@ -95,7 +100,11 @@ impl Rewriter<'_> {
         flat.dedup();
         let has_negation =
             |item| self.negations.get(item).is_some_and(|other| flat.binary_search(other).is_ok());
-        Ok(if flat.contains(&side.top()) || flat.iter().any(has_negation) { vec![side.top()] } else { flat })
+        Ok(if flat.contains(&side.top()) || flat.iter().any(has_negation) {
+            vec![side.top()]
+        } else {
+            flat
+        })
     }
 
     fn drop_implied(&mut self, side: Side, items: &mut Vec<Term>) -> Result<(), Limit> {
@@ -115,7 +124,8 @@ impl Rewriter<'_> {
     fn factor(&mut self, side: Side, items: &[Term]) -> Result<Vec<Term>, Limit> {
         let terms = &*self.terms;
         let has_next = items.iter().any(|&item| matches!(terms.shape(item), Shape::Next(_)));
-        let has_eventually = side == Side::Or && items.iter().any(|&item| terms.under(side, item).is_some());
+        let has_eventually =
+            side == Side::Or && items.iter().any(|&item| terms.under(side, item).is_some());
         let mut groups = IndexMap::<Common, Vec<(Term, Term)>, FxBuildHasher>::default();
         for &item in items {
             // A conjunction keeps `GF a` apart, where other rules can move it.
@@ -128,7 +138,9 @@ impl Rewriter<'_> {
                 (Shape::Wait(wait), _) if wait.side == side && !stays_apart => {
                     (Common::Left(wait.lax, wait.left), wait.right)
                 }
-                _ if has_eventually && terms.absorbs(side, item) => (Common::Left(false, side.top()), item),
+                _ if has_eventually && terms.absorbs(side, item) => {
+                    (Common::Left(false, side.top()), item)
+                }
                 _ if has_next && terms.ignores_prefixes(item) => (Common::Next, item),
                 (Shape::Wait(wait), _) if wait.side != side => {
                     (Common::Right(wait.lax, wait.right), wait.left)
@@ -191,12 +203,16 @@ impl Rewriter<'_> {
             }
             // a U (b U c) is b U c if a implies b, and a U c if b implies a
             (_, Shape::Wait(inner))
-                if inner.side == side && inner.lax >= lax && self.implies(side, left, inner.left)? =>
+                if inner.side == side
+                    && inner.lax >= lax
+                    && self.implies(side, left, inner.left)? =>
             {
                 Ok(right)
             }
             (_, Shape::Wait(inner))
-                if inner.side == side && inner.lax <= lax && self.implies(side, inner.left, left)? =>
+                if inner.side == side
+                    && inner.lax <= lax
+                    && self.implies(side, inner.left, left)? =>
             {
                 self.wait(Wait { right: inner.right, ..wait })
             }
@@ -233,7 +249,9 @@ impl Rewriter<'_> {
         let mut apart = Vec::new();
         if side == Side::And && goals.len() > 1 {
             // G(a & Fb) ≡ Ga & GFb
-            for goal in goals.extract_if(.., |goal| self.terms.absorbs(Side::Or, *goal)).collect::<Vec<_>>() {
+            for goal in
+                goals.extract_if(.., |goal| self.terms.absorbs(Side::Or, *goal)).collect::<Vec<_>>()
+            {
                 apart.push(self.eventually(side, goal)?);
             }
         }
@@ -269,7 +287,9 @@ impl Rewriter<'_> {
                     goals.push(self.persistently(side, wait.right)?)
                 }
                 // F(a M b) ≡ F(a & b), and F(a R b) ≡ F(a & b | Gb)
-                Shape::Wait(wait) if wait.lax || (is_letters(wait.left) && is_letters(wait.right)) => {
+                Shape::Wait(wait)
+                    if wait.lax || (is_letters(wait.left) && is_letters(wait.right)) =>
+                {
                     goals.push(self.join(dual, [wait.left, wait.right])?);
                     if !wait.lax {
                         goals.push(self.eventually(dual, wait.right)?);
@@ -290,7 +310,8 @@ impl Rewriter<'_> {
         let (mut open, mut kept, mut limits) = (vec![inner], Vec::new(), Vec::new());
         while let Some(item) = open.pop() {
             self.budget.spend(1)?;
-            let settles = |item: &Term| self.terms.absorbs(side, *item) || self.terms.absorbs(dual, *item);
+            let settles =
+                |item: &Term| self.terms.absorbs(side, *item) || self.terms.absorbs(dual, *item);
             match self.terms.shape(item).clone() {
                 Shape::Join(own, items) if own == dual => open.extend(items),
                 // FG(a & Xb) ≡ FG(a & b)

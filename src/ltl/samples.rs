@@ -1,4 +1,5 @@
-//! The truth of terms on a fixed set of lasso words, 64 at a time. It tells most terms apart at once.
+//! The truth of terms on a fixed set of lasso words, 64 at a time. It tells most terms apart at
+//! once.
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -23,8 +24,9 @@ impl Samples {
         let mut random = Xoshiro256PlusPlus::seed_from_u64(0);
         let mut word = || {
             // In a word, a proposition is often nearly constant, or else `G` would seldom hold.
-            let odds: Vec<u8> =
-                (0..propositions).map(|_| [1, 4, 4, 7][random.random_range(0..4_u8) as usize]).collect();
+            let odds: Vec<u8> = (0..propositions)
+                .map(|_| [1, 4, 4, 7][random.random_range(0..4_u8) as usize])
+                .collect();
             NEXT.map(|_| {
                 (0..propositions)
                     .filter(|&index| random.random_range(0..8) < odds[index])
@@ -38,7 +40,9 @@ impl Samples {
     /// Whether `a` and `b` hold at the same places of all the words.
     pub(super) fn agree(&mut self, terms: &Terms, a: Term, b: Term) -> bool {
         for root in [a, b] {
-            for term in terms.bottom_up(root, |term| self.truths.contains_key(&term), Shape::operands) {
+            for term in
+                terms.bottom_up(root, |term| self.truths.contains_key(&term), Shape::operands)
+            {
                 self.truths.insert(term, self.evaluate(terms.shape(term)));
             }
         }
@@ -49,7 +53,9 @@ impl Samples {
         let join = |side, a: u64, b: u64| if side == Side::Or { a | b } else { a & b };
         match shape {
             Shape::Letters(guard) => std::array::from_fn(|place| {
-                self.letters.iter().fold(0, |bits, word| bits << 1 | u64::from(guard.contains(&word[place])))
+                self.letters
+                    .iter()
+                    .fold(0, |bits, word| bits << 1 | u64::from(guard.contains(&word[place])))
             }),
             Shape::Next(inner) => NEXT.map(|next| self.truths[inner][next]),
             Shape::Join(side, items) => {

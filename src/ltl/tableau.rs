@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use slimaut_symbolic::tableau::Expansion;
 
 use super::terms::{Shape, Side, Term, Terms, Wait};
-use crate::reduce::{Generalised, GeneralisedEdge};
+use crate::automata::{Generalised, GeneralisedEdge};
 use crate::{Budget, Guard, Limit};
 
 /// The tableau of `root`, which starts in state 0.
@@ -29,7 +29,11 @@ pub(super) fn tableau(terms: &Terms, root: Term, budget: &Budget) -> Result<Gene
                     target
                 }
             };
-            leaving.push(GeneralisedEdge { guard: branch.guard, target, postponed: branch.postponed });
+            leaving.push(GeneralisedEdge {
+                guard: branch.guard,
+                target,
+                postponed: branch.postponed,
+            });
         }
         edges.push(leaving);
     }
@@ -59,7 +63,9 @@ impl Expander<'_> {
     fn expand_all(&mut self, obligations: &[u32]) -> Result<Expansion, Limit> {
         let mut contained = vec![false; obligations.len()];
         for &obligation in obligations {
-            if let Shape::Wait(Wait { side: Side::And, right, .. }) = self.terms.shape(Term(obligation)) {
+            if let Shape::Wait(Wait { side: Side::And, right, .. }) =
+                self.terms.shape(Term(obligation))
+            {
                 for item in self.terms.items(Side::And, *right) {
                     if let Ok(at) = obligations.binary_search(&item.0) {
                         contained[at] = true;
@@ -75,9 +81,12 @@ impl Expander<'_> {
             .map(|(&id, _)| Term(id))
             .collect();
         for &root in &roots {
-            let needed_now =
-                |shape: &Shape| if let Shape::Next(_) = shape { Vec::new() } else { shape.operands() };
-            for term in self.terms.bottom_up(root, |term| self.expansions.contains_key(&term), needed_now) {
+            let needed_now = |shape: &Shape| {
+                if let Shape::Next(_) = shape { Vec::new() } else { shape.operands() }
+            };
+            for term in
+                self.terms.bottom_up(root, |term| self.expansions.contains_key(&term), needed_now)
+            {
                 let expansion = self.expand(term)?;
                 self.expansions.insert(term, expansion);
             }
@@ -86,11 +95,12 @@ impl Expander<'_> {
     }
 
     fn conjunction(&self, items: &[Term]) -> Result<Expansion, Limit> {
-        let mut factors: Vec<&Expansion> = items.iter().map(|item| &self.expansions[item]).collect();
+        let mut factors: Vec<&Expansion> =
+            items.iter().map(|item| &self.expansions[item]).collect();
         factors.sort_by_key(|factor| factor.branches().len());
-        factors
-            .into_iter()
-            .try_fold(Expansion::now(Guard::TRUE), |product, factor| product.and(factor, self.budget))
+        factors.into_iter().try_fold(Expansion::now(Guard::TRUE), |product, factor| {
+            product.and(factor, self.budget)
+        })
     }
 
     /// Expands a term whose operands are expanded.
@@ -105,7 +115,8 @@ impl Expander<'_> {
             }
             Shape::Wait(wait) => {
                 let (left, right) = (&self.expansions[&wait.left], &self.expansions[&wait.right]);
-                let again = Expansion::later(self.obligations(term), wait.must_end().then_some(term.0));
+                let again =
+                    Expansion::later(self.obligations(term), wait.must_end().then_some(term.0));
                 match wait.side {
                     Side::Or => Expansion::any([right, &left.and(&again, budget)?], budget),
                     Side::And => right.and(&Expansion::any([left, &again], budget)?, budget),

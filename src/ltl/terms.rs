@@ -107,7 +107,9 @@ impl Terms {
             let absorbs = [Side::Or, Side::And].map(|side| match *shape {
                 Shape::Letters(_) => false,
                 Shape::Wait(wait) if wait.side != side => self.absorbs(side, wait.right),
-                Shape::Wait(wait) if !wait.lax => wait.left == side.top() || self.absorbs(side, wait.right),
+                Shape::Wait(wait) if !wait.lax => {
+                    wait.left == side.top() || self.absorbs(side, wait.right)
+                }
                 _ => operands.iter().all(|&operand| self.absorbs(side, operand)),
             });
             let cosafe = !matches!(shape, Shape::Wait(wait) if !wait.must_end())
@@ -170,7 +172,13 @@ impl Terms {
     }
 
     /// Whether the syntax shows that `a` implies `b`; dually that `b` implies `a`.
-    pub(super) fn implies(&mut self, side: Side, a: Term, b: Term, budget: &Budget) -> Result<bool, Limit> {
+    pub(super) fn implies(
+        &mut self,
+        side: Side,
+        a: Term,
+        b: Term,
+        budget: &Budget,
+    ) -> Result<bool, Limit> {
         let before = self.implications.len();
         let answer = self.implies_within(side, a, b, IMPLICATION_DEPTH);
         budget.spend(1 + self.implications.len() - before).map(|()| answer)
@@ -189,7 +197,9 @@ impl Terms {
                 a.is_inside(b, &Budget::unlimited().with_steps(10_000)) == Ok(true)
             }
             _ if depth == 0 => return false,
-            _ => self.by_rule(Side::Or, a, b, depth - 1) || self.by_rule(Side::And, b, a, depth - 1),
+            _ => {
+                self.by_rule(Side::Or, a, b, depth - 1) || self.by_rule(Side::And, b, a, depth - 1)
+            }
         };
         self.implications.insert((a, b), answer);
         answer
@@ -197,7 +207,8 @@ impl Terms {
 
     fn by_rule(&mut self, side: Side, a: Term, b: Term, depth: usize) -> bool {
         const WIDEST: usize = 32;
-        let is_wide = |term| matches!(self.shape(term), Shape::Join(_, items) if items.len() > WIDEST);
+        let is_wide =
+            |term| matches!(self.shape(term), Shape::Join(_, items) if items.len() > WIDEST);
         if is_wide(a) || is_wide(b) {
             return false;
         }
@@ -205,12 +216,16 @@ impl Terms {
         let (a_persists, b_absorbs) = (self.absorbs(side.dual(), a), self.absorbs(side, b));
         let mut implies = |a, b| self.implies_within(side, a, b, depth);
         let by_a = match (&of_a, &of_b) {
-            (Shape::Join(own, items), _) if *own == side => items.iter().all(|&item| implies(item, b)),
+            (Shape::Join(own, items), _) if *own == side => {
+                items.iter().all(|&item| implies(item, b))
+            }
             (Shape::Next(a), Shape::Next(b)) => implies(*a, *b),
             (Shape::Next(a), _) => b_absorbs && implies(*a, b),
             (Shape::Wait(a), _) if a.side == side => {
                 let waits_within = match of_b {
-                    Shape::Wait(b) if b.side == side && (b.lax || !a.lax) => implies(a.left, b.left),
+                    Shape::Wait(b) if b.side == side && (b.lax || !a.lax) => {
+                        implies(a.left, b.left)
+                    }
                     _ => false,
                 };
                 (waits_within || (b_absorbs && !a.lax) || implies(a.left, b)) && implies(a.right, b)

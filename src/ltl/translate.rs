@@ -4,8 +4,8 @@ use std::cmp::min_by_key;
 
 use super::formula::Formula;
 use super::translator::{Forms, Translator};
-use crate::reduce::edges::with_marks_on_cycles;
-use crate::reduce::residual::{Residuals, exact_footprints, marked_for_language};
+use crate::automata::edges::with_marks_on_cycles;
+use crate::automata::residual::{Residuals, exact_footprints, marked_for_language};
 use crate::reduce::{REDUCER, size};
 use crate::{Automaton, Budget, Limit};
 
@@ -33,22 +33,30 @@ pub fn translate(formula: &Formula, budget: &Budget) -> Result<Automaton, Limit>
     Ok(smallest.with_one_initial_state())
 }
 
-/// A deterministic automaton for the language of `automaton` if that is worth its size, or else one that is no larger.
+/// A deterministic automaton for the language of `automaton` if that is worth its size, or else one
+/// that is no larger.
 fn with_complement(
     automaton: Automaton,
     complement: &Automaton,
     budget: &Budget,
 ) -> Result<Automaton, Limit> {
     let marked = REDUCER.with_complement(automaton.clone(), complement, budget)?;
-    let smallest =
-        if size(&marked) < size(&automaton) { REDUCER.both_ways(marked, budget)? } else { automaton };
+    let smallest = if size(&marked) < size(&automaton) {
+        REDUCER.both_ways(marked, budget)?
+    } else {
+        automaton
+    };
     let deterministic = budget.attempt(COMPLEMENT_EFFORT, |budget| {
         let footprints = exact_footprints(&smallest, complement, budget)?;
         let residuals = Residuals::new(&smallest, &footprints, 2 * smallest.state_count(), budget)?;
         marked_for_language(&residuals.automaton, &smallest, complement, budget)
     })?;
-    let is_worth_it = |found: &Automaton| found.state_count() <= smallest.state_count() || is_weak(found);
-    Ok(deterministic.flatten().filter(is_worth_it).map_or(smallest, |found| with_marks_on_cycles(&found)))
+    let is_worth_it =
+        |found: &Automaton| found.state_count() <= smallest.state_count() || is_weak(found);
+    Ok(deterministic
+        .flatten()
+        .filter(is_worth_it)
+        .map_or(smallest, |found| with_marks_on_cycles(&found)))
 }
 
 /// Whether no component has both accepting and other edges.

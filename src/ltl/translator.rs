@@ -6,7 +6,8 @@ use super::formula::Formula;
 use super::rewrite::Rewriter;
 use super::tableau::tableau;
 use super::terms::{Shape, Side, Term, Terms};
-use crate::reduce::{GeneralisedEdge, REDUCER, combine, size};
+use crate::automata::{GeneralisedEdge, combine};
+use crate::reduce::{REDUCER, size};
 use crate::{Automaton, Budget, Guard, Limit, StateId};
 
 /// The steps granted to the tableau of a term that has an automaton from its parts already.
@@ -23,7 +24,8 @@ pub(crate) struct Translator {
 /// Trimmed automata for one language, reduced in the ways that keep determinism and GFM-ness.
 pub(crate) struct Forms {
     pub first: Automaton,
-    /// From another term, with only co-safe terms under `GF` and safe ones under `FG`, if that was cheap.
+    /// From another term, with only co-safe terms under `GF` and safe ones under `FG`, if that was
+    /// cheap.
     pub second: Option<(Term, Automaton)>,
 }
 
@@ -32,7 +34,8 @@ pub(crate) struct Forms {
 pub(crate) struct Split {
     side: Side,
     pub parts: [Term; 2],
-    /// Whether the second part is one that the tableau handles badly and [`Translator::recurring`] well.
+    /// Whether the second part is one that the tableau handles badly and [`Translator::recurring`]
+    /// well.
     pub isolates_recurrence: bool,
 }
 
@@ -78,13 +81,19 @@ impl Translator {
         self.automaton(negation, budget)
     }
 
-    fn automaton_within(&mut self, term: Term, depth: usize, budget: &Budget) -> Result<Automaton, Limit> {
+    fn automaton_within(
+        &mut self,
+        term: Term,
+        depth: usize,
+        budget: &Budget,
+    ) -> Result<Automaton, Limit> {
         let from_parts = if let Some(recurring) = self.recurring(term, budget)? {
             REDUCER.forward(&recurring, budget)?
         } else if let Some(split) =
             self.split(term, budget)?.filter(|split| split.isolates_recurrence && depth > 0)
         {
-            let [first, second] = split.parts.map(|part| self.automaton_within(part, depth - 1, budget));
+            let [first, second] =
+                split.parts.map(|part| self.automaton_within(part, depth - 1, budget));
             self.combine(split, [first?, second?], budget)?
         } else {
             return self.by_tableau(term, budget);
@@ -105,14 +114,22 @@ impl Translator {
 
     /// The goals of `GF φ1 & … & GF φn`, if all are co-safe and one takes more than a letter.
     fn recurring_goals(&self, term: Term) -> Option<Vec<Term>> {
-        let goals = self.terms.items(Side::And, term).into_iter().map(|item| self.recurring_goal(item));
+        let goals =
+            self.terms.items(Side::And, term).into_iter().map(|item| self.recurring_goal(item));
         let goals: Vec<Term> = goals.collect::<Option<_>>()?;
-        goals.iter().any(|&goal| !matches!(self.terms.shape(goal), Shape::Letters(_))).then_some(goals)
+        goals
+            .iter()
+            .any(|&goal| !matches!(self.terms.shape(goal), Shape::Letters(_)))
+            .then_some(goals)
     }
 
     /// For `GF φ1 & … & GF φn` with co-safe goals, a trimmed ring that waits, checks `φ1` once,
     /// waits, checks `φ2` once and so on. The tableau would follow every position at the same time.
-    pub(crate) fn recurring(&self, term: Term, budget: &Budget) -> Result<Option<Automaton>, Limit> {
+    pub(crate) fn recurring(
+        &self,
+        term: Term,
+        budget: &Budget,
+    ) -> Result<Option<Automaton>, Limit> {
         let Some(goals) = self.recurring_goals(term) else { return Ok(None) };
         let (mut ring, home) = (self.blank.blank_copy(), StateId::new(0));
         ring.add_initial(home);
@@ -152,7 +169,8 @@ impl Translator {
         };
         budget.spend(items.len())?;
         let partition = |is_second: &dyn Fn(Term) -> bool| {
-            let (second, first): (Vec<Term>, Vec<Term>) = items.iter().partition(|&&item| is_second(item));
+            let (second, first): (Vec<Term>, Vec<Term>) =
+                items.iter().partition(|&&item| is_second(item));
             (!first.is_empty() && !second.is_empty()).then_some([first, second])
         };
         let recurrences = partition(&|item| self.recurring_goals(item).is_some());
@@ -179,7 +197,8 @@ impl Translator {
         let [first, second] = parts.map(Automaton::with_one_initial_state);
         let product = match split.side {
             Side::Or if self.terms.ignores_prefixes(split.parts[1]) => {
-                return REDUCER.forward(&combine::either_in_the_end(first, &second, budget)?, budget);
+                return REDUCER
+                    .forward(&combine::either_in_the_end(first, &second, budget)?, budget);
             }
             Side::Or => combine::either(first, second, budget)?,
             Side::And => combine::both(&first, &second, budget)?,

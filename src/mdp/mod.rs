@@ -40,7 +40,8 @@ pub use strategy::Strategy;
 
 use crate::{Automaton, Budget, Error, Source};
 
-/// The best probability with which `automaton`, unchanged, accepts a run of the PRISM model in `prism`.
+/// The best probability with which `automaton`, unchanged, accepts a run of the PRISM model in
+/// `prism`.
 #[doc(hidden)]
 pub fn as_given_probability(
     prism: &str,

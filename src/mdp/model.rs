@@ -44,7 +44,8 @@ struct StateTable {
 impl StateTable {
     #[inline]
     fn number(&mut self, state: &[u64]) -> Result<u32, Limit> {
-        let hash = |state: &[u64]| state.iter().fold(0, |hash, word| FxBuildHasher.hash_one(hash ^ word));
+        let hash =
+            |state: &[u64]| state.iter().fold(0, |hash, word| FxBuildHasher.hash_one(hash ^ word));
         let stored = |number: &u32| &self.states[*number as usize * self.words..][..self.words];
         let is_same = |number: &u32| stored(number).iter().zip(state).all(|(a, b)| a == b);
         let count = self.numbers.len();
@@ -61,7 +62,11 @@ impl StateTable {
 
 impl Model {
     /// [`Program::parse`], then [`Model::explore`].
-    pub fn parse(source: &Source, constants: &[(&str, &str)], budget: &Budget) -> Result<Self, Error> {
+    pub fn parse(
+        source: &Source,
+        constants: &[(&str, &str)],
+        budget: &Budget,
+    ) -> Result<Self, Error> {
         Self::explore(Program::parse(source, constants, budget)?, budget, &|_, _, _| {})
     }
 
@@ -157,7 +162,11 @@ impl Model {
         Successors::new(&self.program)
     }
 
-    pub(crate) fn labelling(&self, propositions: &[String], budget: &Budget) -> Result<Labelling, Error> {
+    pub(crate) fn labelling(
+        &self,
+        propositions: &[String],
+        budget: &Budget,
+    ) -> Result<Labelling, Error> {
         let mut labeller = Labeller::new(&self.program, propositions, budget)?;
         let mut seen: IndexSet<Vec<bool>, FxBuildHasher> = IndexSet::default();
         let (mut of_state, work) = (Vec::with_capacity(self.state_count()), labeller.work());
@@ -168,9 +177,15 @@ impl Model {
                 state < self.initial_count,
                 self.deadlocks.contains(state),
             )?;
-            of_state.push(seen.get_index_of(truths).unwrap_or_else(|| seen.insert_full(truths.to_vec()).0) as u32);
+            of_state.push(
+                seen.get_index_of(truths).unwrap_or_else(|| seen.insert_full(truths.to_vec()).0)
+                    as u32,
+            );
         }
-        Ok(Labelling { letters: seen.iter().map(|truths| Labeller::letter(truths)).collect(), of_state })
+        Ok(Labelling {
+            letters: seen.iter().map(|truths| Labeller::letter(truths)).collect(),
+            of_state,
+        })
     }
 }
 

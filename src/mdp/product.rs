@@ -16,7 +16,8 @@ use super::transitions::{Transitions, numbered};
 use super::{Choice, Model, Observer, Stage};
 use crate::{Budget, Limit, StateId};
 
-/// The first automaton states each get an array over the model's states, up to this many entries in all.
+/// The first automaton states each get an array over the model's states, up to this many entries in
+/// all.
 const ARRAY_ENTRIES: usize = 1 << 25;
 const MOST_ARRAYS: usize = 64;
 
@@ -94,7 +95,8 @@ impl Product {
                 observer(Stage::Product, transitions.state_count(), pairs.len());
             }
             let (state, letter) = (state as usize, labelling.of_state[state as usize]);
-            let edges = stepper.choices(memory, &labelling.letters[letter as usize], letter, budget)?;
+            let edges =
+                stepper.choices(memory, &labelling.letters[letter as usize], letter, budget)?;
             let actions = model.transitions().choices(state);
             let allowed = allow(Position { state, memory, edges, actions: actions.len() })?;
             budget.spend(1 + allowed.len())?;
@@ -127,7 +129,11 @@ impl Product {
             maximise(&self.transitions, &self.accepting, self.roots, precision, budget, observer)?;
         for (state, chosen) in optimum.policy.iter_mut().enumerate() {
             let choices = self.transitions.choices(state);
-            *chosen = if choices.contains(&(*chosen as usize)) { *chosen - choices.start as u32 } else { 0 };
+            *chosen = if choices.contains(&(*chosen as usize)) {
+                *chosen - choices.start as u32
+            } else {
+                0
+            };
         }
         Ok(optimum)
     }

@@ -7,7 +7,8 @@ use rustc_hash::FxHashMap;
 use super::Probability;
 use crate::gfm::{self, CheckOptions, Gfm, Verdict};
 use crate::{
-    Automaton, Budget, Construction, Edge, Error, LazyAutomaton, Letter, Limit, PropId, StateId, best,
+    Automaton, Budget, Construction, Edge, Error, LazyAutomaton, Letter, Limit, PropId, StateId,
+    best,
 };
 
 /// The work spent on proving an automaton good for MDPs, before it is made so.
@@ -41,7 +42,8 @@ impl Property {
     /// and any other is made so.
     pub fn new(automaton: &Automaton, budget: &Budget) -> Result<Self, Limit> {
         let verdict =
-            gfm::check(automaton, &CheckOptions::default(), &budget.with_steps(PROOF_STEPS)).verdict;
+            gfm::check(automaton, &CheckOptions::default(), &budget.with_steps(PROOF_STEPS))
+                .verdict;
         budget.check()?;
         Ok(match verdict {
             Verdict::Gfm(_) => Self::as_given(automaton),
@@ -89,7 +91,8 @@ impl Property {
         let mut complement = given.clone();
         let copy = |state: StateId| StateId::new(given.state_count() + state.index());
         for state in given.states() {
-            let plain = given.edges(state).iter().map(|edge| Edge { accepting: false, ..edge.clone() });
+            let plain =
+                given.edges(state).iter().map(|edge| Edge { accepting: false, ..edge.clone() });
             complement.set_edges(state, plain.collect());
             for edge in given.edges(state).iter().filter(|edge| !edge.accepting) {
                 complement.add_edge(state, edge.guard.clone(), copy(edge.target), false);
@@ -112,7 +115,11 @@ impl Property {
 
     /// The probabilities of the property, from those with which its automaton accepts.
     pub(crate) fn oriented(&self, accepted: Vec<Probability>) -> Vec<Probability> {
-        if self.is_minimised { accepted.into_iter().map(Probability::complement).collect() } else { accepted }
+        if self.is_minimised {
+            accepted.into_iter().map(Probability::complement).collect()
+        } else {
+            accepted
+        }
     }
 
     /// Does `work` with this property. Where any automaton will do, it takes turns with the search
@@ -124,7 +131,11 @@ impl Property {
         work: impl Fn(&Self, &Budget) -> Result<T, Limit>,
     ) -> Result<T, Limit> {
         while self.plan == Plan::Any && steps <= MOST_SEARCH_STEPS {
-            match best::for_automaton(&self.automaton, best::Options::default(), &budget.with_steps(steps)) {
+            match best::for_automaton(
+                &self.automaton,
+                best::Options::default(),
+                &budget.with_steps(steps),
+            ) {
                 Ok(small) => return work(&Self::gfm(&small), budget),
                 Err(Error::Limit(Limit::Effort)) => budget.check()?,
                 Err(_) => break,
@@ -201,7 +212,8 @@ impl Stepper {
     ) -> Result<(usize, usize), Limit> {
         let start = self.choices.len();
         let edges = self.automaton.step(state, letter, budget)?;
-        self.choices.extend(edges.into_iter().map(|(target, accepting)| Choice { target, accepting }));
+        self.choices
+            .extend(edges.into_iter().map(|(target, accepting)| Choice { target, accepting }));
         self.known.insert((state, number), (start, self.choices.len()));
         Ok((start, self.choices.len()))
     }

@@ -42,16 +42,26 @@ impl Model {
     ) -> Result<Solution<'_>, Error> {
         check_precision(precision)?;
         let labelling = self.labelling(property.propositions(), budget)?;
-        let steps = (4 * self.choice_count() as u64).clamp(*FIRST_STEPS.start(), *FIRST_STEPS.end());
+        let steps =
+            (4 * self.choice_count() as u64).clamp(*FIRST_STEPS.start(), *FIRST_STEPS.end());
         let (stepper, product) = property.with_cheapest(steps, budget, |property, budget| {
             let mut stepper = property.unfold(budget)?;
-            let every_choice = |position: Position<'_>| Ok(0..position.edges.len() * position.actions);
-            let product = Product::explore(self, &labelling, &mut stepper, budget, observer, every_choice)?;
+            let every_choice =
+                |position: Position<'_>| Ok(0..position.edges.len() * position.actions);
+            let product =
+                Product::explore(self, &labelling, &mut stepper, budget, observer, every_choice)?;
             Ok((stepper, product))
         })?;
         let optimum = product.maximise(precision, budget, observer)?;
         let values = property.oriented(optimum.values);
-        Ok(Solution { model: self, labelling, stepper, pairs: product.pairs, policy: optimum.policy, values })
+        Ok(Solution {
+            model: self,
+            labelling,
+            stepper,
+            pairs: product.pairs,
+            policy: optimum.policy,
+            values,
+        })
     }
 }
 
@@ -93,7 +103,8 @@ impl<'a> Solution<'a> {
 
     /// A policy that attains the probability, in every initial state.
     pub fn strategy(&mut self, budget: &Budget) -> Result<Strategy<'a>, Limit> {
-        let pick = |state, memory| Ok(self.policy[self.pairs.number(state, memory)? as usize] as usize);
+        let pick =
+            |state, memory| Ok(self.policy[self.pairs.number(state, memory)? as usize] as usize);
         Ok(Strategy::follow(self.model, &self.labelling, &mut self.stepper, budget, pick)?.0)
     }
 }

@@ -36,13 +36,19 @@ impl<'a> Strategy<'a> {
         mut pick: impl FnMut(usize, StateId) -> Result<usize, Limit>,
     ) -> Result<(Self, Product), Limit> {
         let mut decisions = Vec::new();
-        let chain = Product::explore(model, labelling, stepper, budget, &|_, _, _| {}, |position| {
-            let Position { state, memory, edges, actions } = position;
-            let choice = pick(state, memory)?;
-            let next = edges.get(choice / actions).map(|edge| edge.target);
-            decisions.push(Decision { state: state as u32, memory, action: (choice % actions) as u32, next });
-            Ok(choice..choice + usize::from(next.is_some()))
-        })?;
+        let chain =
+            Product::explore(model, labelling, stepper, budget, &|_, _, _| {}, |position| {
+                let Position { state, memory, edges, actions } = position;
+                let choice = pick(state, memory)?;
+                let next = edges.get(choice / actions).map(|edge| edge.target);
+                decisions.push(Decision {
+                    state: state as u32,
+                    memory,
+                    action: (choice % actions) as u32,
+                    next,
+                });
+                Ok(choice..choice + usize::from(next.is_some()))
+            })?;
         Ok((Self { model, decisions }, chain))
     }
 
@@ -57,7 +63,8 @@ impl<'a> Strategy<'a> {
             .map_err(failed)?;
         let mut successors = self.model.successors();
         for Decision { state, memory, action, next } in &self.decisions {
-            let action = self.action_name(&mut successors, *state as usize, *action as usize, budget)?;
+            let action =
+                self.action_name(&mut successors, *state as usize, *action as usize, budget)?;
             let next = next.map_or(String::new(), |next| next.to_string());
             let cells = [self.model.describe(*state as usize), memory.to_string(), action, next];
             writer
@@ -93,7 +100,9 @@ impl<'a> Strategy<'a> {
         })?;
         Ok(match names.get(action) {
             _ if names.len() != self.model.transitions().choices(state).len() => String::new(),
-            Some(Some(name)) if names.iter().flatten().filter(|other| *other == name).count() == 1 => {
+            Some(Some(name))
+                if names.iter().flatten().filter(|other| *other == name).count() == 1 =>
+            {
                 name.clone()
             }
             Some(Some(name)) => format!("{name}:{commands}"),

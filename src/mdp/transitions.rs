@@ -15,7 +15,12 @@ pub(crate) struct Transitions {
 
 impl Default for Transitions {
     fn default() -> Self {
-        Self { first_choice: vec![0], first_branch: vec![0], targets: Vec::new(), probabilities: Vec::new() }
+        Self {
+            first_choice: vec![0],
+            first_branch: vec![0],
+            targets: Vec::new(),
+            probabilities: Vec::new(),
+        }
     }
 }
 

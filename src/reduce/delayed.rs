@@ -1,10 +1,11 @@
-//! Delayed simulation: the duplicator must answer each accepting edge with one of his own, then or later.
+//! Delayed simulation: the duplicator must answer each accepting edge with one of his own, then or
+//! later.
 
 use std::collections::VecDeque;
 
-use super::direct::Simulation;
-use super::layered::Layered;
-use super::relation::Relation;
+use crate::automata::direct::Simulation;
+use crate::automata::layered::Layered;
+use crate::automata::relation::Relation;
 use crate::{Automaton, Budget, Edge, Limit, StateId};
 
 /// Relates each state of a trimmed automaton to those that simulate it with delay.
@@ -15,10 +16,16 @@ use crate::{Automaton, Budget, Edge, Limit, StateId};
 /// νFree. ∀p' ∃q'. Owing(p',q') ∨ Free(p',q') ∧ (his edge accepts ∨ hers does not), where
 /// μOwing. ∀p' ∃q'. Owing(p',q') ∨ Free(p',q') ∧ his edge accepts
 /// ```
-pub(crate) fn delayed_simulation(automaton: &Automaton, budget: &Budget) -> Result<Relation, Limit> {
+pub(crate) fn delayed_simulation(
+    automaton: &Automaton,
+    budget: &Budget,
+) -> Result<Relation, Limit> {
     let mut predecessors = vec![Vec::new(); automaton.state_count()];
     for state in automaton.states() {
-        automaton.edges(state).iter().for_each(|edge| predecessors[edge.target.index()].push(state.index()));
+        automaton
+            .edges(state)
+            .iter()
+            .for_each(|edge| predecessors[edge.target.index()].push(state.index()));
     }
     let game = Game { automaton, predecessors, budget };
     let mut free = Simulation::new(&Layered::new(automaton, false), budget)?.on_states(budget)?;
@@ -61,7 +68,10 @@ struct Game<'a> {
 
 impl Game<'_> {
     /// Updates each of the spoiler's states, and again whenever a successor has changed.
-    fn until_stable(&self, mut update: impl FnMut(usize) -> Result<bool, Limit>) -> Result<(), Limit> {
+    fn until_stable(
+        &self,
+        mut update: impl FnMut(usize) -> Result<bool, Limit>,
+    ) -> Result<(), Limit> {
         let mut queue: VecDeque<usize> = (0..self.predecessors.len()).rev().collect();
         let mut queued = vec![true; queue.len()];
         while let Some(state) = queue.pop_front() {

@@ -1,24 +1,14 @@
 //! Smaller automata by direct and delayed simulation.
 
-mod bisimulation;
-pub(crate) mod combine;
 mod delayed;
-mod direct;
-pub(crate) mod edges;
-mod generalised;
-mod layered;
 mod passes;
-pub(crate) mod product;
-mod relation;
-pub(crate) mod residual;
 
 pub(crate) use delayed::delayed_simulation;
-pub(crate) use generalised::{Generalised, GeneralisedEdge};
 pub(crate) use passes::{REDUCER, Reducer, size};
-pub(crate) use relation::Relation;
 
-use self::direct::Simulation;
-use self::layered::Layered;
+use crate::automata::direct::Simulation;
+use crate::automata::layered::Layered;
+use crate::automata::{bisimulation, edges};
 use crate::{Automaton, Budget, Limit};
 
 /// The steps that [`reduce`] grants one simulation relation.
@@ -42,7 +32,11 @@ pub fn reduce(automaton: &Automaton, budget: &Budget) -> Result<Automaton, Limit
         return Ok(reduced);
     }
     let joined = reducer.forward(&reduced.clone().with_one_initial_state(), budget)?;
-    Ok(if size(&joined) <= size(&reduced) && reducer.allows(&joined, budget)? { joined } else { reduced })
+    Ok(if size(&joined) <= size(&reduced) && reducer.allows(&joined, budget)? {
+        joined
+    } else {
+        reduced
+    })
 }
 
 /// Whether `duplicator` can follow every run of `spoiler`, letter by letter, and take an accepting
@@ -84,10 +78,6 @@ fn simulates(
         return Ok(direct.holds(hers, his));
     }
     let class = |state: usize| direct.quotient.class_of[state] as usize;
-    Ok(delayed_simulation(&direct.quotient.automaton(&both, budget)?, budget)?.holds(class(hers), class(his)))
-}
-
-/// Relates each state to those that simulate it directly.
-pub(crate) fn direct_simulation(automaton: &Automaton, budget: &Budget) -> Result<Relation, Limit> {
-    Simulation::new(&Layered::new(automaton, true), budget)?.on_states(budget)
+    Ok(delayed_simulation(&direct.quotient.automaton(&both, budget)?, budget)?
+        .holds(class(hers), class(his)))
 }

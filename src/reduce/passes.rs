@@ -1,13 +1,13 @@
 //! The passes of a reduction, and the loops that repeat them.
 
-use super::bisimulation::bisimulation;
 use super::delayed::delayed_simulation;
-use super::direct::Simulation;
-use super::edges::{map_edges, merged, with_marks_on_cycles, with_most_marks};
-use super::generalised::{Counting, Generalised};
-use super::layered::{Layered, Move, Quotient};
-use super::product::Product;
-use super::relation::Relation;
+use crate::automata::bisimulation::bisimulation;
+use crate::automata::direct::Simulation;
+use crate::automata::edges::{map_edges, merged, with_marks_on_cycles, with_most_marks};
+use crate::automata::generalised::{Counting, Generalised};
+use crate::automata::layered::{Layered, Move, Quotient};
+use crate::automata::product::Product;
+use crate::automata::relation::Relation;
 use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
 
 /// Past this many steps for one degeneralisation, no other way of counting is tried.
@@ -32,7 +32,11 @@ pub(crate) fn size(automaton: &Automaton) -> (usize, usize) {
 
 impl Reducer {
     /// An automaton that simulates `automaton` and has its language, so it is GFM if that is.
-    pub(crate) fn forward(self, automaton: &Automaton, budget: &Budget) -> Result<Automaton, Limit> {
+    pub(crate) fn forward(
+        self,
+        automaton: &Automaton,
+        budget: &Budget,
+    ) -> Result<Automaton, Limit> {
         let trimmed = automaton.trimmed();
         // Without choices, states that simulate each other directly are bisimilar.
         let has_choices = trimmed.branches_more_than(1, budget)?;
@@ -65,9 +69,13 @@ impl Reducer {
         }
     }
 
-    /// Goes on from [`Reducer::forward`] with backward simulation. Keeps the language, not GFM-ness,
-    /// and leaves a deterministic automaton as it is.
-    pub(crate) fn both_ways(self, mut current: Automaton, budget: &Budget) -> Result<Automaton, Limit> {
+    /// Goes on from [`Reducer::forward`] with backward simulation. Keeps the language, not
+    /// GFM-ness, and leaves a deterministic automaton as it is.
+    pub(crate) fn both_ways(
+        self,
+        mut current: Automaton,
+        budget: &Budget,
+    ) -> Result<Automaton, Limit> {
         if !current.branches_more_than(1, budget)? {
             return Ok(current);
         }
@@ -103,9 +111,11 @@ impl Reducer {
             Product::reachable(&automaton, complement, budget)?.left_marked_apart(budget)
         })?;
         match marked.filter(|marked| *marked != with_most_marks(&automaton)) {
-            Some(marked) => {
-                Ok(std::cmp::min_by_key(self.forward(&marked, budget)?, automaton, Automaton::state_count))
-            }
+            Some(marked) => Ok(std::cmp::min_by_key(
+                self.forward(&marked, budget)?,
+                automaton,
+                Automaton::state_count,
+            )),
             None => Ok(automaton),
         }
     }
@@ -119,8 +129,9 @@ impl Reducer {
     ) -> Result<Automaton, Limit> {
         let has_several_promises = generalised.promise_count(budget)? > 1;
         if has_several_promises {
-            generalised =
-                budget.attempt(self.effort, |budget| generalised.reduced(budget))?.unwrap_or(generalised);
+            generalised = budget
+                .attempt(self.effort, |budget| generalised.reduced(budget))?
+                .unwrap_or(generalised);
         }
         let counted = |backwards, carries_over| {
             self.forward(
@@ -142,7 +153,8 @@ impl Reducer {
         self.max_branching.map_or(Ok(true), |most| Ok(!automaton.branches_more_than(most, budget)?))
     }
 
-    /// Merges bisimilar states, then uses direct simulation if `affordable`, and says whether it still is.
+    /// Merges bisimilar states, then uses direct simulation if `affordable`, and says whether it
+    /// still is.
     fn direct(
         self,
         automaton: &Automaton,
@@ -151,22 +163,27 @@ impl Reducer {
     ) -> Result<(Automaton, bool), Limit> {
         let bisimilar = bisimulation(&Layered::new(automaton, true), budget)?;
         let effort = if affordable { self.effort } else { 0 };
-        let simulation = budget.attempt(effort, |budget| Simulation::of_quotient(&bisimilar, budget))?;
+        let simulation =
+            budget.attempt(effort, |budget| Simulation::of_quotient(&bisimilar, budget))?;
         let quotient = simulation.as_ref().map_or(&bisimilar, |simulation| &simulation.quotient);
         Ok((quotient.automaton(automaton, budget)?.trimmed(), simulation.is_some()))
     }
 }
 
-/// Merges the states that simulate each other with delay, or else prunes; `None` if nothing changes.
+/// Merges the states that simulate each other with delay, or else prunes; `None` if nothing
+/// changes.
 fn delayed(automaton: &Automaton, budget: &Budget) -> Result<Option<Automaton>, Limit> {
     let order = delayed_simulation(automaton, budget)?;
     let first_equivalent = |state: StateId| {
-        let equivalent = order.rows[state.index()].ones().find(|&other| order.holds(other, state.index()));
+        let equivalent =
+            order.rows[state.index()].ones().find(|&other| order.holds(other, state.index()));
         equivalent.map_or(state, StateId::new)
     };
     let representatives: Vec<StateId> = automaton.states().map(first_equivalent).collect();
     if automaton.states().ne(representatives.iter().copied()) {
-        return Ok(Some(merged(automaton, |state| representatives[state.index()], budget)?.trimmed()));
+        return Ok(Some(
+            merged(automaton, |state| representatives[state.index()], budget)?.trimmed(),
+        ));
     }
     let pruned = pruned_by_exits(automaton, &order, budget)?;
     Ok((pruned != *automaton).then(|| pruned.trimmed()))
@@ -174,7 +191,11 @@ fn delayed(automaton: &Automaton, budget: &Budget) -> Result<Option<Automaton>, 
 
 /// Takes from each edge the letters on which another leaves the component for a better state. A run
 /// changes components only finitely often, so the delays do not add up for ever.
-fn pruned_by_exits(automaton: &Automaton, order: &Relation, budget: &Budget) -> Result<Automaton, Limit> {
+fn pruned_by_exits(
+    automaton: &Automaton,
+    order: &Relation,
+    budget: &Budget,
+) -> Result<Automaton, Limit> {
     let components = automaton.components();
     let mut pruned = map_edges(automaton, |_, _| None);
     for state in automaton.states() {
@@ -188,15 +209,17 @@ fn pruned_by_exits(automaton: &Automaton, order: &Relation, budget: &Budget) -> 
             let mut better = exits.iter().filter(|exit| {
                 exit.target != edge.target && order.holds(edge.target.index(), exit.target.index())
             });
-            let guard =
-                better.try_fold(edge.guard.clone(), |rest, exit| rest.minus_within(&exit.guard, budget))?;
+            let guard = better.try_fold(edge.guard.clone(), |rest, exit| {
+                rest.minus_within(&exit.guard, budget)
+            })?;
             pruned.add_edge(state, guard, edge.target, edge.accepting);
         }
     }
     Ok(pruned)
 }
 
-/// Direct simulation on the reversed automaton, in which a loop in layer 2 marks the initial states.
+/// Direct simulation on the reversed automaton, in which a loop in layer 2 marks the initial
+/// states.
 fn backward(automaton: &Automaton, budget: &Budget) -> Result<Automaton, Limit> {
     let mut reversed = Layered::new(automaton, true).reversed();
     for state in automaton.initial() {

@@ -96,7 +96,9 @@ impl Automaton {
     }
 
     /// Its states, in order.
-    pub fn states(&self) -> impl DoubleEndedIterator<Item = StateId> + ExactSizeIterator + Clone + use<> {
+    pub fn states(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = StateId> + ExactSizeIterator + Clone + use<> {
         (0..self.edges.len()).map(StateId::new)
     }
 
@@ -107,7 +109,11 @@ impl Automaton {
     }
 
     /// The edges that leave `state` on `letter`.
-    pub fn edges_on<'a>(&'a self, state: StateId, letter: &'a Letter) -> impl Iterator<Item = &'a Edge> {
+    pub fn edges_on<'a>(
+        &'a self,
+        state: StateId,
+        letter: &'a Letter,
+    ) -> impl Iterator<Item = &'a Edge> {
         self.edges(state).iter().filter(move |edge| edge.guard.contains(letter))
     }
 
@@ -200,7 +206,8 @@ impl Automaton {
     /// Whether [`Automaton::branching`] is above `most`, which is cheaper to tell.
     pub fn branches_more_than(&self, most: usize, budget: &Budget) -> Result<bool, Limit> {
         for edges in self.edges.iter().filter(|edges| edges.len() > most) {
-            if overlaps(edges.iter().map(|edge| edge.guard.clone()), most + 1, budget)?.len() > most {
+            if overlaps(edges.iter().map(|edge| edge.guard.clone()), most + 1, budget)?.len() > most
+            {
                 return Ok(true);
             }
         }
@@ -242,7 +249,9 @@ impl Automaton {
 
     /// For each state, whether it accepts some word.
     pub fn live_states(&self) -> Vec<bool> {
-        let edges = |state: usize| self.edges[state].iter().map(|edge| (edge.target.index(), edge.accepting));
+        let edges = |state: usize| {
+            self.edges[state].iter().map(|edge| (edge.target.index(), edge.accepting))
+        };
         graph::reaches_marked_cycle(self.state_count(), edges)
     }
 
@@ -259,10 +268,14 @@ impl Automaton {
         for (new, &old) in kept.iter().enumerate() {
             renumbered[old] = Some(StateId::new(new));
         }
-        let moved = |edge: &Edge| Some(Edge { target: renumbered[edge.target.index()]?, ..edge.clone() });
+        let moved =
+            |edge: &Edge| Some(Edge { target: renumbered[edge.target.index()]?, ..edge.clone() });
         Self {
             initial: self.initial.iter().filter_map(|state| renumbered[state.index()]).collect(),
-            edges: kept.iter().map(|&old| self.edges[old].iter().filter_map(moved).collect()).collect(),
+            edges: kept
+                .iter()
+                .map(|&old| self.edges[old].iter().filter_map(moved).collect())
+                .collect(),
             ..self.blank_copy()
         }
     }
@@ -331,7 +344,8 @@ fn overlaps(
     for mut carry in guards {
         budget.spend(1 + more_than.len() / 8)?;
         for letters in &mut more_than {
-            (*letters, carry) = (letters.or_within(&carry, budget)?, letters.and_within(&carry, budget)?);
+            (*letters, carry) =
+                (letters.or_within(&carry, budget)?, letters.and_within(&carry, budget)?);
         }
         more_than.extend((!carry.is_false() && more_than.len() < levels).then_some(carry));
     }
@@ -348,8 +362,9 @@ impl Edge {
         for parallel in edges.chunk_by(|a, b| a.target == b.target) {
             let mut read = Guard::FALSE;
             for alike in parallel.chunk_by(|a, b| a.accepting == b.accepting) {
-                let all =
-                    alike.iter().try_fold(Guard::FALSE, |all, edge| all.or_within(&edge.guard, budget))?;
+                let all = alike
+                    .iter()
+                    .try_fold(Guard::FALSE, |all, edge| all.or_within(&edge.guard, budget))?;
                 read = all.minus_within(&read, budget)?;
                 if !read.is_false() {
                     merged.push(Edge { guard: read.clone(), ..alike[0] });

@@ -124,7 +124,9 @@ impl Budget {
     #[doc(hidden)]
     pub fn reserve(&self, bytes: usize) -> Result<(), Limit> {
         match self.memory {
-            Some((limit, gauge)) if gauge().saturating_add(bytes as u64) > limit => Err(Limit::Memory(limit)),
+            Some((limit, gauge)) if gauge().saturating_add(bytes as u64) > limit => {
+                Err(Limit::Memory(limit))
+            }
             _ => Ok(()),
         }
     }

@@ -26,7 +26,8 @@ pub enum Construction {
 
 impl Construction {
     /// Every construction.
-    pub const ALL: &[Self] = &[Self::Slim, Self::Cautious, Self::Sldba, Self::SldbaSingle, Self::Breakpoint];
+    pub const ALL: &[Self] =
+        &[Self::Slim, Self::Cautious, Self::Sldba, Self::SldbaSingle, Self::Breakpoint];
 
     /// Its name on the command line.
     pub fn name(self) -> &'static str {

@@ -43,7 +43,11 @@ impl<'a> Meter<'a> {
     fn guard(&self, operator: impl Operator) -> impl Operator {
         move |left, right| {
             self.steps.set(self.steps.get() + 1);
-            if self.steps.get() >= BATCH && self.must_stop() { Some(false) } else { operator(left, right) }
+            if self.steps.get() >= BATCH && self.must_stop() {
+                Some(false)
+            } else {
+                operator(left, right)
+            }
         }
     }
 
@@ -67,7 +71,12 @@ impl<'a> Meter<'a> {
 }
 
 /// `left operator right`.
-pub(crate) fn apply(left: &Bdd, right: &Bdd, operator: impl Operator, budget: &Budget) -> Result<Bdd, Limit> {
+pub(crate) fn apply(
+    left: &Bdd,
+    right: &Bdd,
+    operator: impl Operator,
+    budget: &Budget,
+) -> Result<Bdd, Limit> {
     let meter = Meter::start(left, right, budget)?;
     let result = Bdd::binary_op(left, right, meter.guard(operator));
     meter.finish(result)
@@ -104,7 +113,12 @@ pub(crate) struct Builder {
 
 impl Builder {
     /// The node "if `variable` then `high` else `low`"; both must lie below `variable`.
-    pub(crate) fn node(&mut self, variable: BddVariable, low: BddPointer, high: BddPointer) -> BddPointer {
+    pub(crate) fn node(
+        &mut self,
+        variable: BddVariable,
+        low: BddPointer,
+        high: BddPointer,
+    ) -> BddPointer {
         if low == high {
             return low;
         }
@@ -225,15 +239,18 @@ pub(crate) fn rename(
 ) -> Result<Bdd, Limit> {
     budget.spend(bdd.size())?;
     if support(bdd).into_iter().map(&rename).is_sorted() {
-        let node_at =
-            |at| BddNode::mk_node(rename(bdd.var_of(at)), bdd.low_link_of(at), bdd.high_link_of(at));
+        let node_at = |at| {
+            BddNode::mk_node(rename(bdd.var_of(at)), bdd.low_link_of(at), bdd.high_link_of(at))
+        };
         return Ok(extract(bdd.root_pointer(), bdd.size(), node_at));
     }
     let mut renamed = vec![constant(false), constant(true)];
     for at in bdd.pointers().skip(2) {
         let test = cube([(rename(bdd.var_of(at)), true)]);
-        let high = apply(&renamed[bdd.high_link_of(at).to_index()], &test, op_function::and, budget)?;
-        let low = apply(&renamed[bdd.low_link_of(at).to_index()], &test, op_function::and_not, budget)?;
+        let high =
+            apply(&renamed[bdd.high_link_of(at).to_index()], &test, op_function::and, budget)?;
+        let low =
+            apply(&renamed[bdd.low_link_of(at).to_index()], &test, op_function::and_not, budget)?;
         renamed.push(apply(&low, &high, op_function::or, budget)?);
     }
     Ok(renamed.swap_remove(bdd.root_pointer().to_index()))

@@ -10,7 +10,10 @@ pub struct Components {
 }
 
 /// Tarjan's algorithm.
-pub fn components<I: Iterator<Item = usize>>(nodes: usize, successors: impl Fn(usize) -> I) -> Components {
+pub fn components<I: Iterator<Item = usize>>(
+    nodes: usize,
+    successors: impl Fn(usize) -> I,
+) -> Components {
     const NONE: u32 = u32::MAX;
     let mut found = Components { of: vec![NONE; nodes], count: 0 };
     let mut lowest = vec![NONE; nodes];
@@ -28,12 +31,15 @@ pub fn components<I: Iterator<Item = usize>>(nodes: usize, successors: impl Fn(u
             let (node, place) = (*node, *place);
             match rest.next() {
                 Some(next) if lowest[next] == NONE => entering = Some(next),
-                Some(next) if found.of[next] == NONE => lowest[node] = lowest[node].min(lowest[next]),
+                Some(next) if found.of[next] == NONE => {
+                    lowest[node] = lowest[node].min(lowest[next])
+                }
                 Some(_) => {}
                 None => {
                     path.pop();
                     if lowest[node] as usize == place {
-                        open.drain(place..).for_each(|member| found.of[member as usize] = found.count as u32);
+                        open.drain(place..)
+                            .for_each(|member| found.of[member as usize] = found.count as u32);
                         found.count += 1;
                     } else if let Some(&(parent, ..)) = path.last() {
                         lowest[parent] = lowest[parent].min(lowest[node]);
@@ -89,8 +95,9 @@ mod tests {
     #[test]
     fn components_are_the_classes_of_mutual_reachability() {
         for seed in 1..200_usize {
-            let successors =
-                |node: usize| (0..(node + seed) % 3).map(move |edge| (node * seed + edge * 5 + seed / 9) % 9);
+            let successors = |node: usize| {
+                (0..(node + seed) % 3).map(move |edge| (node * seed + edge * 5 + seed / 9) % 9)
+            };
             let found = components(9, successors);
             let reaches = |from, to| reachable(9, [from], successors).contains(&to);
             for (a, b) in (0..9).flat_map(|a| (0..9).map(move |b| (a, b))) {

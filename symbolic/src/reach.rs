@@ -39,13 +39,15 @@ pub fn reach(
         if let Some(condition) = condition.filter(|_| word.is_none()) {
             match select(&construction, layer, condition, budget)? {
                 found if found.is_empty() => earlier.push(layer.clone()),
-                found => word = Some(word_to(encoded, found, std::mem::take(&mut earlier), budget)?),
+                found => {
+                    word = Some(word_to(encoded, found, std::mem::take(&mut earlier), budget)?)
+                }
             }
         }
         Ok(())
     })?;
-    let matching =
-        condition.map_or(Ok(Set::empty()), |condition| select(&construction, &states, condition, budget))?;
+    let matching = condition
+        .map_or(Ok(Set::empty()), |condition| select(&construction, &states, condition, budget))?;
     Ok(Reached {
         states: states.count(&encoded.now, budget)?,
         transitions: construction.count_transitions(&states, budget)?,
@@ -77,25 +79,36 @@ fn select(
 ) -> Result<Set, Limit> {
     let part = |states: &Set, condition| select(construction, states, condition, budget);
     match condition {
-        Condition::Contains(side, state) => states.intersect(&construction.containing(*side, *state), budget),
-        Condition::Size(side, sizes) => {
-            states.intersect(&Set::with_count(&construction.variables(*side), sizes.clone(), budget)?, budget)
+        Condition::Contains(side, state) => {
+            states.intersect(&construction.containing(*side, *state), budget)
         }
+        Condition::Size(side, sizes) => states.intersect(
+            &Set::with_count(&construction.variables(*side), sizes.clone(), budget)?,
+            budget,
+        ),
         Condition::Not(inner) => states.minus(&part(states, inner)?, budget),
         Condition::All(parts) => {
             parts.iter().try_fold(states.clone(), |left, condition| part(&left, condition))
         }
-        Condition::Any(parts) => Set::any(parts.iter().map(|condition| part(states, condition)), budget),
+        Condition::Any(parts) => {
+            Set::any(parts.iter().map(|condition| part(states, condition)), budget)
+        }
     }
 }
 
 /// Walks back from one of `targets` through the `layers` before it.
-fn word_to(encoded: &Encoded, targets: Set, layers: Vec<Set>, budget: &Budget) -> Result<Vec<Letter>, Limit> {
+fn word_to(
+    encoded: &Encoded,
+    targets: Set,
+    layers: Vec<Set>,
+    budget: &Budget,
+) -> Result<Vec<Letter>, Limit> {
     let mut word = Vec::new();
     let mut chosen = targets.pick().unwrap_or_default();
     for layer in layers.iter().rev() {
-        let state =
-            Set::cube(encoded.now.in_order().iter().map(|&variable| (variable, chosen.contains(variable))));
+        let state = Set::cube(
+            encoded.now.in_order().iter().map(|&variable| (variable, chosen.contains(variable))),
+        );
         chosen = encoded
             .preimage(&state, layer, budget)?
             .pick()

@@ -78,7 +78,8 @@ impl Set {
     ) -> Result<Self, Limit> {
         // Counts from `cap` on cannot be told apart.
         let total = variables.sorted.len();
-        let cap = if *allowed.end() >= total { *allowed.start() } else { allowed.end() + 1 }.min(total);
+        let cap =
+            if *allowed.end() >= total { *allowed.start() } else { allowed.end() + 1 }.min(total);
         let mut builder = Builder::default();
         let mut by_count: Vec<_> =
             (0..=cap).map(|count| BddPointer::from_bool(allowed.contains(&count))).collect();
@@ -107,7 +108,12 @@ impl Set {
         diagram::support(&self.0)
     }
 
-    fn combine(&self, other: &Self, operator: impl Operator, budget: &Budget) -> Result<Self, Limit> {
+    fn combine(
+        &self,
+        other: &Self,
+        operator: impl Operator,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
         // biodivine would walk the whole of one operand to find that it is the result.
         for (constant, rest, on) in [
             (self, other, &(|known, value| operator(known, Some(value))) as &dyn Fn(_, _) -> _),
@@ -142,7 +148,12 @@ impl Set {
     }
 
     /// `∃ quantified. self ∧ other`.
-    pub(crate) fn join(&self, other: &Self, quantified: &Variables, budget: &Budget) -> Result<Self, Limit> {
+    pub(crate) fn join(
+        &self,
+        other: &Self,
+        quantified: &Variables,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
         if self.is_empty() || other.is_empty() {
             return Ok(Self::empty());
         }
@@ -173,7 +184,10 @@ impl Set {
         pairs: impl IntoIterator<Item = (Variable, Variable)>,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        Self::all(pairs.into_iter().map(|(a, b)| Self::holds(a).iff(&Self::holds(b), budget)), budget)
+        Self::all(
+            pairs.into_iter().map(|(a, b)| Self::holds(a).iff(&Self::holds(b), budget)),
+            budget,
+        )
     }
 
     /// The number of valuations of `variables`, which cover its support.
@@ -221,5 +235,6 @@ fn in_pairs(
         stack.push(set);
     }
     let last = stack.pop();
-    last.map(|last| stack.iter().rev().try_fold(last, |set, earlier| combine(earlier, &set))).transpose()
+    last.map(|last| stack.iter().rev().try_fold(last, |set, earlier| combine(earlier, &set)))
+        .transpose()
 }

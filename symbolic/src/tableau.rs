@@ -32,8 +32,8 @@ impl Branch {
         if guard.is_false() {
             return Ok(None);
         }
-        let postponed =
-            self.combine_promises(other, |a, b| a.or_within(b, budget)?.and_within(&guard, budget))?;
+        let postponed = self
+            .combine_promises(other, |a, b| a.or_within(b, budget)?.and_within(&guard, budget))?;
         let mut obligations = [&self.obligations[..], &other.obligations[..]].concat();
         obligations.sort();
         obligations.dedup();
@@ -67,8 +67,10 @@ impl Branch {
         promises.dedup();
         let mut combined = Postponed::new();
         for promise in promises {
-            let letters =
-                combine(postponed_on(&self.postponed, promise), postponed_on(&other.postponed, promise))?;
+            let letters = combine(
+                postponed_on(&self.postponed, promise),
+                postponed_on(&other.postponed, promise),
+            )?;
             combined.extend((!letters.is_false()).then_some((promise, letters)));
         }
         Ok(combined)
@@ -112,13 +114,19 @@ impl Expansion {
     /// This letter is in `guard`.
     pub fn now(guard: Guard) -> Self {
         let branch = Branch { obligations: Vec::new(), guard, postponed: Vec::new() };
-        Self { branches: if branch.guard.is_false() { Vec::new() } else { vec![branch] }, exclusive: true }
+        Self {
+            branches: if branch.guard.is_false() { Vec::new() } else { vec![branch] },
+            exclusive: true,
+        }
     }
 
     /// The sorted `obligations` hold from the next letter on, which puts off `promise`.
     pub fn later(obligations: Vec<u32>, promise: Option<u32>) -> Self {
         let postponed = promise.map(|promise| (promise, Guard::TRUE)).into_iter().collect();
-        Self { branches: vec![Branch { obligations, guard: Guard::TRUE, postponed }], exclusive: true }
+        Self {
+            branches: vec![Branch { obligations, guard: Guard::TRUE, postponed }],
+            exclusive: true,
+        }
     }
 
     /// Its branches, those with fewer obligations first.
@@ -139,11 +147,22 @@ impl Expansion {
     }
 
     /// The disjunction.
-    pub fn any<'a>(cases: impl IntoIterator<Item = &'a Self>, budget: &Budget) -> Result<Self, Limit> {
-        Self::minimal(cases.into_iter().flat_map(|case| &case.branches).cloned().collect(), false, budget)
+    pub fn any<'a>(
+        cases: impl IntoIterator<Item = &'a Self>,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
+        Self::minimal(
+            cases.into_iter().flat_map(|case| &case.branches).cloned().collect(),
+            false,
+            budget,
+        )
     }
 
-    fn minimal(mut all: Vec<Branch>, known_exclusive: bool, budget: &Budget) -> Result<Self, Limit> {
+    fn minimal(
+        mut all: Vec<Branch>,
+        known_exclusive: bool,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
         budget.spend(4 * all.len())?;
         all.sort_unstable_by(|a, b| {
             (a.obligations.len(), &a.obligations).cmp(&(b.obligations.len(), &b.obligations))
@@ -151,7 +170,9 @@ impl Expansion {
         let mut branches: Vec<Branch> = Vec::with_capacity(all.len());
         for branch in all {
             match branches.last_mut() {
-                Some(last) if last.obligations == branch.obligations => last.absorb(&branch, budget)?,
+                Some(last) if last.obligations == branch.obligations => {
+                    last.absorb(&branch, budget)?
+                }
                 _ => branches.push(branch),
             }
         }
@@ -163,9 +184,11 @@ impl Expansion {
         for mut branch in branches {
             budget.spend(1 + kept.len() / 16)?;
             let digest = branch.digest();
-            for (easier, _) in kept.iter().zip(&digests).filter(|(_, other)| *other & !digest == 0) {
+            for (easier, _) in kept.iter().zip(&digests).filter(|(_, other)| *other & !digest == 0)
+            {
                 let mut own = branch.obligations.iter();
-                if easier.obligations.iter().all(|obligation| own.any(|other| other == obligation)) {
+                if easier.obligations.iter().all(|obligation| own.any(|other| other == obligation))
+                {
                     branch.yield_to(easier, budget)?;
                     if branch.guard.is_false() {
                         break;

@@ -27,7 +27,11 @@ impl Run {
 
     #[track_caller]
     pub fn expect(self, status: i32) -> Self {
-        assert_eq!(self.status, status, "stderr: {:.2000}\nstdout: {:.2000}", self.stderr, self.stdout);
+        assert_eq!(
+            self.status, status,
+            "stderr: {:.2000}\nstdout: {:.2000}",
+            self.stderr, self.stdout
+        );
         self
     }
 }
@@ -40,8 +44,12 @@ pub fn slimaut(arguments: &[&str]) -> Run {
 pub fn slimaut_with_input(arguments: &[&str], input: impl AsRef<[u8]>) -> Run {
     let mut command = Command::new(env!("CARGO_BIN_EXE_slimaut"));
     command.args(arguments).current_dir(env!("CARGO_MANIFEST_DIR"));
-    let mut child =
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     let (mut stdin, input) = (child.stdin.take().unwrap(), input.as_ref().to_vec());
     // The command may end without reading its input.
     std::thread::spawn(move || drop(stdin.write_all(&input)));
@@ -64,8 +72,10 @@ pub fn data(path: &str) -> PathBuf {
 /// A path below the folder of third-party test data that `SLIMAUT_TEST_DATA` names. Tests that
 /// call this carry `#[ignore = "needs SLIMAUT_TEST_DATA"]`, and `.ci/run` runs them where it can.
 pub fn outside_data(path: &str) -> PathBuf {
-    Path::new(&std::env::var_os("SLIMAUT_TEST_DATA").expect("SLIMAUT_TEST_DATA names the data folder"))
-        .join(path)
+    Path::new(
+        &std::env::var_os("SLIMAUT_TEST_DATA").expect("SLIMAUT_TEST_DATA names the data folder"),
+    )
+    .join(path)
 }
 
 /// The rows of a table with a header, by column name.
@@ -87,7 +97,8 @@ pub fn rng(seed: u64) -> Xoshiro256PlusPlus {
 
 /// An automaton of up to `states` states over `p0`, `p1`, …, with any guards and initial states.
 pub fn random_automaton(rng: &mut impl Rng, states: usize, propositions: usize) -> Automaton {
-    let mut automaton = Automaton::new((0..propositions).map(|index| format!("p{index}")).collect());
+    let mut automaton =
+        Automaton::new((0..propositions).map(|index| format!("p{index}")).collect());
     let states = rng.random_range(1..=states);
     let (accepting, forward) = (rng.random_range(0.15..0.6), rng.random_bool(0.5));
     automaton.add_initial(StateId::new(0));
@@ -99,7 +110,9 @@ pub fn random_automaton(rng: &mut impl Rng, states: usize, propositions: usize) 
             let cube = |rng: &mut dyn rand::RngCore| {
                 let literals = (0..propositions)
                     .map(|index| (PropId::new(index), rng.random_range(0..2 * propositions + 1)));
-                Guard::cube(literals.filter(|&(_, draw)| draw < 2).map(|(read, draw)| (read, draw == 1)))
+                Guard::cube(
+                    literals.filter(|&(_, draw)| draw < 2).map(|(read, draw)| (read, draw == 1)),
+                )
             };
             let guard = if rng.random_bool(0.25) {
                 cube(rng).minus(&cube(rng)).or(&cube(rng).and(&cube(rng)))
@@ -118,18 +131,23 @@ pub fn random_automaton(rng: &mut impl Rng, states: usize, propositions: usize) 
 /// An automaton of up to `states` states that waits in its first one, and then guesses a nearly
 /// deterministic continuation. These are the ones on which the games differ.
 pub fn random_guesser(rng: &mut impl Rng, states: usize, propositions: usize) -> Automaton {
-    let mut automaton = Automaton::new((0..propositions).map(|index| format!("p{index}")).collect());
+    let mut automaton =
+        Automaton::new((0..propositions).map(|index| format!("p{index}")).collect());
     let (states, waiting) = (rng.random_range(3..=states), StateId::new(0));
     automaton.add_initial(waiting);
     automaton.add_edge(waiting, Guard::TRUE, waiting, false);
     for source in 0..states {
         for bits in 0..1_usize << propositions {
-            let letter =
-                Guard::cube((0..propositions).map(|index| (PropId::new(index), bits >> index & 1 == 1)));
+            let letter = Guard::cube(
+                (0..propositions).map(|index| (PropId::new(index), bits >> index & 1 == 1)),
+            );
             let edges = if source == 0 { 2 } else { [0, 1, 1, 1, 1, 1, 2][rng.random_range(0..7)] };
             for _ in 0..edges {
-                let target =
-                    if source > 0 && rng.random_bool(0.6) { source } else { rng.random_range(1..states) };
+                let target = if source > 0 && rng.random_bool(0.6) {
+                    source
+                } else {
+                    rng.random_range(1..states)
+                };
                 automaton.add_edge(
                     StateId::new(source),
                     letter.clone(),

@@ -8,22 +8,30 @@ use slimaut::{Automaton, Construction, Game, Letter, PropId, StateId};
 pub fn letters(automaton: &Automaton) -> Vec<Letter> {
     let count = automaton.propositions().len();
     (0..1 << count)
-        .map(|bits: usize| (0..count).filter(|index| bits >> index & 1 == 1).map(PropId::new).collect())
+        .map(|bits: usize| {
+            (0..count).filter(|index| bits >> index & 1 == 1).map(PropId::new).collect()
+        })
         .collect()
 }
 
 /// The states, transitions and depth of a construction.
 pub fn sizes(automaton: &Automaton, kind: Construction) -> (usize, usize, usize) {
     type Set = BTreeSet<StateId>;
-    let start =
-        (kind.starts_with_subsets(), automaton.initial().iter().copied().collect::<Set>(), Set::new());
+    let start = (
+        kind.starts_with_subsets(),
+        automaton.initial().iter().copied().collect::<Set>(),
+        Set::new(),
+    );
     let (mut states, mut depths, mut transitions) = (IndexSet::from([start]), vec![0], 0);
     for next in 0.. {
         let Some((in_subsets, first, second)) = states.get_index(next).cloned() else { break };
         for letter in letters(automaton) {
             let post = |set: &Set, accepting_only: bool| -> Set {
                 let edges = set.iter().flat_map(|&state| automaton.edges_on(state, &letter));
-                edges.filter(|edge| edge.accepting || !accepting_only).map(|edge| edge.target).collect()
+                edges
+                    .filter(|edge| edge.accepting || !accepting_only)
+                    .map(|edge| edge.target)
+                    .collect()
             };
             let (all, carried) = (post(&first, false), post(&second, false));
             let seen = &carried | &post(&first, true);
@@ -73,7 +81,9 @@ pub fn simulates(duplicator: &Automaton, spoiler: &Automaton, game: Game) -> boo
                 let offers = match (game, stored) {
                     (Game::Sim0, _) => vec![vec![(None, edge.accepting)]],
                     (_, None) if edge.accepting => vec![vec![(None, false)], vec![(taken, false)]],
-                    (Game::Sim2, _) if edge.accepting => vec![vec![(stored, stored == taken), (taken, true)]],
+                    (Game::Sim2, _) if edge.accepting => {
+                        vec![vec![(stored, stored == taken), (taken, true)]]
+                    }
                     _ => vec![vec![(stored, stored == taken)]],
                 };
                 for offer in offers {

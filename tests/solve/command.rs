@@ -25,8 +25,9 @@ fn answer(prism: &str, arguments: &[&str]) -> Value {
 
 #[test]
 fn guessing_the_next_toss_loses_only_as_given() {
-    let run =
-        |flags: &[&str]| slimaut(&[&["solve", COIN, "--automaton", GUESS_NEXT], flags].concat()).expect(0);
+    let run = |flags: &[&str]| {
+        slimaut(&[&["solve", COIN, "--automaton", GUESS_NEXT], flags].concat()).expect(0)
+    };
     assert_eq!(run(&["--json"]).json()[0]["probability"], 1.0);
     let given = &run(&["--json", "--as-given"]).json()[0];
     assert_eq!((&given["probability"], &given["true_probability"]), (&0.0.into(), &1.0.into()));
@@ -42,13 +43,16 @@ fn with_no_property_it_prints_the_size() {
 fn the_strategy_leaves_an_end_component() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("policy.csv");
-    assert_eq!(answer(ROOMS, &["-f", "F goal", "--strategy", path.to_str().unwrap()])["probability"], 0.25);
+    assert_eq!(
+        answer(ROOMS, &["-f", "F goal", "--strategy", path.to_str().unwrap()])["probability"],
+        0.25
+    );
     let written = std::fs::read_to_string(&path).unwrap();
-    let expected =
-        "model_state,automaton_state,action,next_automaton_state\ns=0,0,wait,0\ns=1,0,go,0\ns=2,0,m#4,1\n";
+    let expected = "model_state,automaton_state,action,next_automaton_state\ns=0,0,wait,0\ns=1,0,go,0\ns=2,0,m#4,1\n";
     assert!(written.starts_with(expected), "{written}");
 
-    let two = solve(ROOMS, &["-f", "F goal", "-f", "G goal", "--strategy", path.to_str().unwrap()]).expect(2);
+    let two = solve(ROOMS, &["-f", "F goal", "-f", "G goal", "--strategy", path.to_str().unwrap()])
+        .expect(2);
     assert!(two.stderr.contains("exactly one property"));
     assert!(
         slimaut(&["solve", COIN, "-f", "a", "--strategy", "no/folder/p.csv"])
@@ -56,7 +60,14 @@ fn the_strategy_leaves_an_end_component() {
             .stderr
             .contains("no/folder")
     );
-    let own = slimaut(&["solve", path.to_str().unwrap(), "-f", "a", "--strategy", path.to_str().unwrap()]);
+    let own = slimaut(&[
+        "solve",
+        path.to_str().unwrap(),
+        "-f",
+        "a",
+        "--strategy",
+        path.to_str().unwrap(),
+    ]);
     assert!(own.expect(2).stderr.contains("is an input"));
     assert_eq!(std::fs::read_to_string(&path).unwrap(), written);
 }
@@ -85,7 +96,10 @@ fn a_deterministic_automaton_with_fin_has_a_minimum() {
     // FG x=1, and x is never 3: that letter has no edge.
     let text = r#"HOA: v1 Start: 0 AP: 2 "x=1" "x=3" Acceptance: 1 Fin(0) --BODY-- State: 0 [0&!1] 0 [!0&!1] 0 {0} --END--"#;
     std::fs::write(&path, text).unwrap();
-    assert_eq!(answer(model, &["--automaton", path.to_str().unwrap(), "--min"])["probability"], 0.5);
+    assert_eq!(
+        answer(model, &["--automaton", path.to_str().unwrap(), "--min"])["probability"],
+        0.5
+    );
 }
 
 #[test]
@@ -145,9 +159,16 @@ fn only_the_automaton_states_that_the_model_reaches_exist() {
 
 #[test]
 fn limits_end_an_endless_model() {
-    let endless = "mdp module m x : int; y : int; [] true -> (x'=x+1); [] true -> (y'=y+1); endmodule";
-    assert_eq!(solve(endless, &["--timeout", "0.05", "--json"]).expect(3).json()[0]["limit"], "timeout");
-    assert_eq!(solve(endless, &["--max-memory", "20M", "--json"]).expect(3).json()[0]["limit"], "memory");
+    let endless =
+        "mdp module m x : int; y : int; [] true -> (x'=x+1); [] true -> (y'=y+1); endmodule";
+    assert_eq!(
+        solve(endless, &["--timeout", "0.05", "--json"]).expect(3).json()[0]["limit"],
+        "timeout"
+    );
+    assert_eq!(
+        solve(endless, &["--max-memory", "20M", "--json"]).expect(3).json()[0]["limit"],
+        "memory"
+    );
 }
 
 #[test]
@@ -170,7 +191,11 @@ fn the_case_studies_can_be_won() {
     for (name, states) in [("milk", 13), ("forgiveness", 18), ("oddChocolates", 371_293)] {
         let files = ["prism", "ltl"].map(|ending| format!("data/models/{name}.{ending}"));
         let found = &slimaut(&["solve", &files[0], "-F", &files[1], "--json"]).expect(0).json()[0];
-        assert_eq!((&found["probability"], &found["model_states"]), (&1.0.into(), &states.into()), "{name}");
+        assert_eq!(
+            (&found["probability"], &found["model_states"]),
+            (&1.0.into(), &states.into()),
+            "{name}"
+        );
     }
 }
 
@@ -204,7 +229,8 @@ fn probabilities_are_those_of_storm() {
     for row in tsv(outside_data("models/probabilities.tsv")) {
         let direction = if row["direction"] == "min" { &["--min"][..] } else { &[] };
         let found = solve_row(&row, &[&["-f", &row["formula"]], direction].concat());
-        let error = found["probability"].as_f64().unwrap() - row["probability"].parse::<f64>().unwrap();
+        let error =
+            found["probability"].as_f64().unwrap() - row["probability"].parse::<f64>().unwrap();
         assert!(error.abs() <= 1e-5, "{row:?}: {found}");
     }
 }

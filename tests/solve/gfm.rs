@@ -19,7 +19,8 @@ fn every_witness_has_probability_1_and_less_as_given() {
     let mut witnesses = 0;
     for automaton in corpus.into_iter().chain(random_automata()) {
         let options = CheckOptions::default();
-        let Verdict::NotGfm(witness) = check(&automaton, &options, &budget.with_steps(2_000_000)).verdict
+        let Verdict::NotGfm(witness) =
+            check(&automaton, &options, &budget.with_steps(2_000_000)).verdict
         else {
             continue;
         };
@@ -39,10 +40,16 @@ fn solve_reads_the_witness_of_an_automaton_with_awkward_names() {
     let hoa = std::fs::read_to_string(data("examples/guess-next.hoa")).unwrap();
     for name in ["a", "x > 3", "init", "s", "s=0", "two\nlines", r#"\"é\\n\""#] {
         let renamed = hoa.replace("\"a\"", &format!("\"{name}\""));
-        slimaut_with_input(&["check", "--witness", folder.path().to_str().unwrap()], &renamed).expect(0);
-        let arguments = ["solve", witness.to_str().unwrap(), "--automaton", "-", "--as-given", "--json"];
+        slimaut_with_input(&["check", "--witness", folder.path().to_str().unwrap()], &renamed)
+            .expect(0);
+        let arguments =
+            ["solve", witness.to_str().unwrap(), "--automaton", "-", "--as-given", "--json"];
         let found = &slimaut_with_input(&arguments, &renamed).expect(0).json()[0];
-        assert_eq!((&found["true_probability"], &found["below_true"]), (&1.0.into(), &true.into()), "{name}");
+        assert_eq!(
+            (&found["true_probability"], &found["below_true"]),
+            (&1.0.into(), &true.into()),
+            "{name}"
+        );
     }
     slimaut(&["solve", witness.to_str().unwrap()]).expect(0);
 }
@@ -59,7 +66,10 @@ fn an_automaton_proved_gfm_has_the_value_of_its_slim_automaton() {
             let model = model(&Mdp::random(&mut rng).prism());
             let given = probability(&model, &Property::gfm(&proved));
             let slim = probability(&model, &Property::construction(&automaton, Construction::Slim));
-            assert!(!given.is_below(&slim) && !slim.is_below(&given), "seed {seed}: {given:?}, {slim:?}");
+            assert!(
+                !given.is_below(&slim) && !slim.is_below(&given),
+                "seed {seed}: {given:?}, {slim:?}"
+            );
         }
     }
     assert!(nondeterministic > 300, "{nondeterministic}");

@@ -8,12 +8,17 @@ use super::{model, probability, property, translated};
 #[track_caller]
 fn assert_reaches(prism: &str, goal: &str, expected: f64) {
     let (model, property) = (model(prism), property(&translated(&format!("F \"{goal}\""))));
-    let found = model.solve(&property, &Budget::unlimited().with_steps(200_000_000)).unwrap().probability();
-    assert!(found.lower <= expected * (1.0 + 1e-11) && expected <= found.upper, "{found:?} for {expected}");
+    let found =
+        model.solve(&property, &Budget::unlimited().with_steps(200_000_000)).unwrap().probability();
+    assert!(
+        found.lower <= expected * (1.0 + 1e-11) && expected <= found.upper,
+        "{found:?} for {expected}"
+    );
     assert!(found.upper - found.lower <= 1e-6 * expected, "{found:?}");
 }
 
-/// The value stays the same once a module lets only the strategy's actions through. All must have names.
+/// The value stays the same once a module lets only the strategy's actions through. All must have
+/// names.
 #[track_caller]
 fn assert_strategy_attains_the_value(prism: &str, goal: &str, actions: &[&str]) {
     let (budget, property) = (Budget::unlimited(), property(&translated(&format!("F \"{goal}\""))));
@@ -21,9 +26,11 @@ fn assert_strategy_attains_the_value(prism: &str, goal: &str, actions: &[&str]) 
     let mut solution = free.solve(&property, &budget).unwrap();
     let csv = solution.strategy(&budget).unwrap().to_csv(&budget).unwrap();
     let rows: Vec<Vec<&str>> = csv.lines().skip(1).map(|line| line.split(',').collect()).collect();
-    let command = |row: &Vec<&str>| format!("[{}] {} & q={} -> (q'={});\n", row[2], row[0], row[1], row[3]);
+    let command =
+        |row: &Vec<&str>| format!("[{}] {} & q={} -> (q'={});\n", row[2], row[0], row[1], row[3]);
     let commands: String = rows.iter().filter(|row| !row[2].is_empty()).map(command).collect();
-    let others: String = actions.iter().map(|action| format!("[{action}] false -> true;")).collect();
+    let others: String =
+        actions.iter().map(|action| format!("[{action}] false -> true;")).collect();
     let steered = model(&format!(
         "{prism} module policy q : [0..9] init {}; {commands} {others} endmodule",
         rows[0][1]
@@ -32,7 +39,8 @@ fn assert_strategy_attains_the_value(prism: &str, goal: &str, actions: &[&str]) 
     assert!((probability(&steered, &property).value - solution.probability().value).abs() < 1e-6);
 }
 
-/// Two arms of 100 states, each of which falls back to the middle at every step with probability 1/2.
+/// Two arms of 100 states, each of which falls back to the middle at every step with probability
+/// 1/2.
 fn arms(kind: &str, other_choice: &str) -> String {
     format!(
         "{kind} module m x : [0..200] init 100;
@@ -93,8 +101,8 @@ fn the_strategy_does_not_hover_either() {
     let moves = ["(y'=y+1)", "(x'=x+1)", "(y'=y-1)", "(x'=x-1)"];
     let actions = ["n", "e", "s", "w"];
     let command = |ahead: usize| {
-        let updates =
-            [0, 1, 2, 3].map(|way| format!("{} : {}", if way == ahead { 0.85 } else { 0.05 }, moves[way]));
+        let updates = [0, 1, 2, 3]
+            .map(|way| format!("{} : {}", if way == ahead { 0.85 } else { 0.05 }, moves[way]));
         format!("[{}] x>0 & x<50 & y>0 & y<50 -> {};", actions[ahead], updates.join(" + "))
     };
     let island = format!(
@@ -106,8 +114,7 @@ fn the_strategy_does_not_hover_either() {
 
 #[test]
 fn a_small_probability_has_six_right_digits() {
-    let ruin =
-        "dtmc module m x : [0..100] init 1; [] x>0 & x<100 -> 1/3 : (x'=x+1) + 2/3 : (x'=x-1); endmodule";
+    let ruin = "dtmc module m x : [0..100] init 1; [] x>0 & x<100 -> 1/3 : (x'=x+1) + 2/3 : (x'=x-1); endmodule";
     assert_reaches(ruin, "x=100", 1.0 / (2_f64.powi(100) - 1.0));
 }
 

@@ -29,7 +29,9 @@ impl Mdp {
                 let weights: &[f64] =
                     [&[1.0][..], &[0.5, 0.5], &[0.125, 0.25, 0.625]][rng.random_range(0..3)];
                 let most = if (2..6).contains(&state) { (least + 2).min(states) } else { states };
-                actions.push(weights.iter().map(|&weight| (rng.random_range(least..most), weight)).collect());
+                actions.push(
+                    weights.iter().map(|&weight| (rng.random_range(least..most), weight)).collect(),
+                );
             }
         }
         Self { letters: (0..states).map(|_| rng.random_range(0..4)).collect(), actions }
@@ -46,8 +48,10 @@ impl Mdp {
         }
         text += "endmodule\n";
         for bit in 0..2 {
-            let holding = (0..self.letters.len()).filter(|&state| self.letters[state] >> bit & 1 == 1);
-            let tests = holding.fold("false".to_owned(), |tests, state| format!("{tests} | s={state}"));
+            let holding =
+                (0..self.letters.len()).filter(|&state| self.letters[state] >> bit & 1 == 1);
+            let tests =
+                holding.fold("false".to_owned(), |tests, state| format!("{tests} | s={state}"));
             writeln!(text, "label \"p{bit}\" = {tests};").unwrap();
         }
         text
@@ -64,7 +68,8 @@ impl Mdp {
             let letter: Letter =
                 (0..2).filter(|bit| self.letters[state] >> bit & 1 == 1).map(PropId::new).collect();
             let choices = automaton.edges_on(memory, &letter).flat_map(|edge| {
-                let moved = move |&(to, weight): &(usize, f64)| (edge.target.index() * size + to, weight);
+                let moved =
+                    move |&(to, weight): &(usize, f64)| (edge.target.index() * size + to, weight);
                 self.actions[state]
                     .iter()
                     .map(move |branches| (edge.accepting, branches.iter().map(moved).collect()))
@@ -77,7 +82,8 @@ impl Mdp {
             let mut closer = vec![false; product.len()];
             for _ in 0..product.len() {
                 let is_good = |(accepting, to): &(bool, Branches)| {
-                    to.iter().all(|to| sure[to.0]) && (*accepting || to.iter().any(|to| closer[to.0]))
+                    to.iter().all(|to| sure[to.0])
+                        && (*accepting || to.iter().any(|to| closer[to.0]))
                 };
                 closer = product.iter().map(|choices| choices.iter().any(is_good)).collect();
             }
@@ -85,15 +91,19 @@ impl Mdp {
         }
         let mut values: Vec<f64> = sure.iter().map(|&sure| sure.into()).collect();
         for node in (0..3000).flat_map(|_| 0..product.len()) {
-            let worth = |(_, to): &(bool, Branches)| to.iter().map(|&(to, weight)| weight * values[to]).sum();
+            let worth = |(_, to): &(bool, Branches)| {
+                to.iter().map(|&(to, weight)| weight * values[to]).sum()
+            };
             values[node] = product[node].iter().map(worth).fold(values[node], f64::max);
         }
         values[automaton.initial()[0].index() * size]
     }
 
-    /// The chain that a strategy in CSV leaves. Where the automaton has no edge, any action will do.
+    /// The chain that a strategy in CSV leaves. Where the automaton has no edge, any action will
+    /// do.
     fn under(&self, csv: &str) -> Self {
-        let rows: Vec<Vec<&str>> = csv.lines().skip(1).map(|line| line.split(',').collect()).collect();
+        let rows: Vec<Vec<&str>> =
+            csv.lines().skip(1).map(|line| line.split(',').collect()).collect();
         let state = |row: &[&str]| row[0].strip_prefix("s=").unwrap().parse::<usize>().unwrap();
         let mut places: HashMap<_, _> =
             rows.iter().enumerate().map(|(at, row)| ((state(row), row[1]), at)).collect();
@@ -102,8 +112,9 @@ impl Mdp {
         let steps = rows.iter().map(|row| (state(row), row[2][1..].parse().unwrap(), row[3]));
         let (letters, actions) = (steps.chain((0..size).map(|state| (state, 0_usize, ""))))
             .map(|(state, action, next)| {
-                let branches =
-                    self.actions[state][action].iter().map(|&(to, weight)| (places[&(to, next)], weight));
+                let branches = self.actions[state][action]
+                    .iter()
+                    .map(|&(to, weight)| (places[&(to, next)], weight));
                 (self.letters[state], vec![branches.collect()])
             })
             .unzip();
@@ -142,7 +153,10 @@ fn every_way_to_a_gfm_automaton_gives_one_value() {
         let best = probability(&model, &property(&automaton));
         for &kind in Construction::ALL.iter().filter(|kind| kind.is_gfm()) {
             let other = probability(&model, &Property::construction(&automaton, kind));
-            assert!((other.value - best.value).abs() <= 1e-6, "seed {seed}, {kind}: {other:?}, {best:?}");
+            assert!(
+                (other.value - best.value).abs() <= 1e-6,
+                "seed {seed}, {kind}: {other:?}, {best:?}"
+            );
         }
         let given = probability(&model, &Property::as_given(&automaton));
         assert!(!best.is_below(&given), "seed {seed}");

@@ -18,9 +18,13 @@ impl Progress {
     pub fn new() -> Self {
         let terminal = TERMINAL.try_lock().ok();
         let bar = if terminal.is_some() { ProgressBar::no_length() } else { ProgressBar::hidden() };
-        let style = ProgressStyle::with_template("{msg:22} [{wide_bar}] {human_pos}/{human_len} {elapsed}");
+        let style =
+            ProgressStyle::with_template("{msg:22} [{wide_bar}] {human_pos}/{human_len} {elapsed}");
         let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
-        Self { bar: bar.with_style(style).with_finish(ProgressFinish::AndClear), _terminal: terminal }
+        Self {
+            bar: bar.with_style(style).with_finish(ProgressFinish::AndClear),
+            _terminal: terminal,
+        }
     }
 
     pub fn observer(&self) -> impl Fn(Stage, usize, usize) + Sync {

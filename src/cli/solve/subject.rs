@@ -9,15 +9,16 @@ use slimaut::mdp::{Model, Observer, Program};
 use slimaut::{Error, Source};
 
 use crate::cli::Common;
-use crate::cli::batch::Job;
 use crate::cli::input::{Input, Origin, Reading};
+use crate::cli::job::Job;
 use crate::cli::output::{Answer, one_line};
 
 #[derive(clap::Args)]
 pub struct SubjectArgs {
     /// An `mdp` or `dtmc` in the PRISM language; `-` for standard input
     model: PathBuf,
-    /// The property, as an LTL formula over labels, Boolean variables and quoted expressions; may be repeated
+    /// The property, as an LTL formula over labels, Boolean variables and quoted expressions; may
+    /// be repeated
     #[arg(short = 'f', long = "formula", value_name = "FORMULA", allow_hyphen_values = true)]
     formulas: Vec<String>,
     /// A file with one formula a line
@@ -39,27 +40,31 @@ fn constant(text: &str) -> Result<(String, String), String> {
 }
 
 impl SubjectArgs {
-    /// The properties: formulas, then files of formulas, then automata. `None` if no flag names any.
-    /// `file_flag` is a flag in use that writes one file, and so allows one property.
+    /// The properties: formulas, then files of formulas, then automata. `None` if no flag names
+    /// any. `file_flag` is a flag in use that writes one file, and so allows one property.
     pub fn properties(
         &self,
         file_flag: Option<&str>,
         common: &Common,
     ) -> Result<Option<Vec<Result<Input, Error>>>, Error> {
-        let origins: Vec<_> =
-            (self.formulas.iter().zip(1..).map(|(text, number)| Origin::Formula(text.clone(), number)))
-                .chain(self.formula_files.iter().cloned().map(Origin::Formulas))
-                .chain(self.automata.iter().cloned().map(Origin::Automata))
-                .collect();
+        let origins: Vec<_> = (self
+            .formulas
+            .iter()
+            .zip(1..)
+            .map(|(text, number)| Origin::Formula(text.clone(), number)))
+        .chain(self.formula_files.iter().cloned().map(Origin::Formulas))
+        .chain(self.automata.iter().cloned().map(Origin::Automata))
+        .collect();
         let files = [&self.model].into_iter().chain(&self.formula_files).chain(&self.automata);
         if files.filter(|path| *path == Path::new("-")).count() > 1 {
             return Err(Error::Invalid("standard input can be read only once".to_owned()));
         }
         let inputs: Vec<_> = origins.iter().flat_map(|origin| origin.inputs(common)).collect();
         match file_flag {
-            Some(flag) if inputs.len() != 1 => {
-                Err(Error::Invalid(format!("{flag} needs exactly one property, not {}", inputs.len())))
-            }
+            Some(flag) if inputs.len() != 1 => Err(Error::Invalid(format!(
+                "{flag} needs exactly one property, not {}",
+                inputs.len()
+            ))),
             _ => Ok((!origins.is_empty()).then_some(inputs)),
         }
     }
@@ -68,10 +73,9 @@ impl SubjectArgs {
     pub fn check_output(&self, output: Option<&Path>) -> Result<(), Error> {
         let Some(output) = output else { return Ok(()) };
         let mut inputs = [&self.model].into_iter().chain(&self.formula_files).chain(&self.automata);
-        if output
-            .canonicalize()
-            .is_ok_and(|output| inputs.any(|input| input.canonicalize().is_ok_and(|input| input == output)))
-        {
+        if output.canonicalize().is_ok_and(|output| {
+            inputs.any(|input| input.canonicalize().is_ok_and(|input| input == output))
+        }) {
             return Err(Error::Invalid(format!(
                 "{} is an input, and will not be overwritten",
                 output.display()
@@ -81,7 +85,9 @@ impl SubjectArgs {
             return Err(Error::io(output, io::ErrorKind::IsADirectory.into()));
         }
         let folder = output.parent().filter(|folder| !folder.as_os_str().is_empty());
-        folder.map_or(Ok(()), |folder| folder.metadata().map(drop).map_err(|cause| Error::io(output, cause)))
+        folder.map_or(Ok(()), |folder| {
+            folder.metadata().map(drop).map_err(|cause| Error::io(output, cause))
+        })
     }
 
     pub fn subject(&self) -> Subject<'_> {
@@ -143,7 +149,9 @@ fn again(error: &Error) -> Error {
     match error {
         Error::Input(fault) => fault.clone().into(),
         Error::Limit(limit) => limit.clone().into(),
-        Error::Io { path, cause } => Error::io(path, io::Error::new(cause.kind(), cause.to_string())),
+        Error::Io { path, cause } => {
+            Error::io(path, io::Error::new(cause.kind(), cause.to_string()))
+        }
         other => Error::Invalid(other.to_string()),
     }
 }
@@ -160,8 +168,11 @@ pub fn size(model: &Model) -> Answer {
         1 => String::new(),
         count => format!(" ({count} initial)"),
     };
-    let parts =
-        [counted(states, "state") + &initial, counted(choices, "choice"), counted(transitions, "transition")];
+    let parts = [
+        counted(states, "state") + &initial,
+        counted(choices, "choice"),
+        counted(transitions, "transition"),
+    ];
     let keys = json!({
         "model_states": states,
         "model_choices": choices,

@@ -84,7 +84,9 @@ impl Body<'_, '_> {
                 (None, None) => {
                     implicit += 1;
                     let bit = |index: usize| {
-                        (implicit - 1_usize).checked_shr(index as u32).is_some_and(|rest| rest & 1 == 1)
+                        (implicit - 1_usize)
+                            .checked_shr(index as u32)
+                            .is_some_and(|rest| rest & 1 == 1)
                     };
                     Guard::cube((0..propositions).map(|index| (PropId::new(index), bit(index))))
                 }

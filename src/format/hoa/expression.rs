@@ -6,8 +6,8 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::tokens::{Token, Tokens};
-use crate::boolean::{self, Grammar, Symbol};
 use crate::format::acceptance::Condition;
+use crate::text::boolean::{self, Grammar, Symbol};
 use crate::{Budget, Error, Guard, Limit, MAX_PROPOSITIONS, PropId};
 
 /// The work that one label may take to become a BDD, which is a few million nodes.
@@ -25,7 +25,12 @@ pub(super) fn label<'a>(
     highest: &mut Highest,
 ) -> Result<Guard, Error> {
     let (start, outer) = (tokens.offset(), tokens.budget);
-    match boolean::parse(&mut Label { budget: outer.with_steps(LABEL_STEPS), tokens, aliases, highest }) {
+    match boolean::parse(&mut Label {
+        budget: outer.with_steps(LABEL_STEPS),
+        tokens,
+        aliases,
+        highest,
+    }) {
         Err(Error::Limit(Limit::Effort)) => {
             outer.check()?;
             let advice = "this label is past the size limit for a BDD; list propositions that occur together next to each other in `AP:`";
@@ -55,8 +60,10 @@ impl Grammar for Label<'_, '_> {
             (Token::Identifier, "t") => Guard::TRUE,
             (Token::Identifier, "f") => Guard::FALSE,
             (Token::Alias, name) => {
-                let undefined =
-                    || self.tokens.error(format!("the alias `{name}` is not defined before this place"));
+                let undefined = || {
+                    self.tokens
+                        .error(format!("the alias `{name}` is not defined before this place"))
+                };
                 self.aliases.get(name).ok_or_else(undefined)?.clone()
             }
             _ => {

@@ -43,12 +43,16 @@ pub(super) fn parse<'a>(tokens: &mut Tokens<'a>) -> Result<Header<'a>, Error> {
         }
         match key {
             "States:" => {
-                header.states =
-                    Some(tokens.integer("the number of states", MAX_STATES + 1, past_state_limit)?)
+                header.states = Some(tokens.integer(
+                    "the number of states",
+                    MAX_STATES + 1,
+                    past_state_limit,
+                )?)
             }
             "Start:" => {
                 let span = tokens.offset()..tokens.offset() + tokens.text().len();
-                let state = tokens.integer("the number of a state", MAX_STATES, past_state_limit)?;
+                let state =
+                    tokens.integer("the number of a state", MAX_STATES, past_state_limit)?;
                 tokens.refuse_alternation()?;
                 header.initial.push(StateId::new(state));
                 if last_start.as_ref().is_none_or(|(last, _)| state > *last) {
@@ -58,7 +62,9 @@ pub(super) fn parse<'a>(tokens: &mut Tokens<'a>) -> Result<Header<'a>, Error> {
             "AP:" => header.read_propositions(tokens)?,
             "Alias:" => {
                 if header.aliases.contains_key(tokens.text()) {
-                    return Err(tokens.error(format!("the alias `{}` is defined twice", tokens.text())));
+                    return Err(
+                        tokens.error(format!("the alias `{}` is defined twice", tokens.text()))
+                    );
                 }
                 let name = tokens.expect(Token::Alias, "an alias, such as `@a`")?;
                 let guard = expression::label(tokens, &header.aliases, &mut highest)?;
@@ -66,20 +72,29 @@ pub(super) fn parse<'a>(tokens: &mut Tokens<'a>) -> Result<Header<'a>, Error> {
             }
             "Acceptance:" => {
                 let what = "the number of acceptance sets";
-                header.sets =
-                    tokens.integer(what, 1 << 31, |sets| format!("{sets} is past the limit of 2^31"))?;
+                header.sets = tokens
+                    .integer(what, 1 << 31, |sets| format!("{sets} is past the limit of 2^31"))?;
                 (header.condition, header.atoms) = expression::condition(tokens, header.sets)?;
             }
             "name:" => header.name = Some(tokens.string("the name, in double quotes")?),
-            "State:" => return Err(fault("expected `--BODY--` before the first state".into()).into()),
-            "HOA:" => return Err(fault("a new automaton starts before this one has ended".into()).into()),
+            "State:" => {
+                return Err(fault("expected `--BODY--` before the first state".into()).into());
+            }
+            "HOA:" => {
+                return Err(fault("a new automaton starts before this one has ended".into()).into());
+            }
             _ => {
-                if key.starts_with(|first: char| first.is_ascii_uppercase()) && header.warnings.len() < 10 {
+                if key.starts_with(|first: char| first.is_ascii_uppercase())
+                    && header.warnings.len() < 10
+                {
                     header.warnings.push(fault(format!(
                         "the unknown header `{key}` is ignored, but may change the meaning"
                     )));
                 }
-                while matches!(tokens.next, Token::Identifier | Token::Integer | Token::String | Token::Not) {
+                while matches!(
+                    tokens.next,
+                    Token::Identifier | Token::Integer | Token::String | Token::Not
+                ) {
                     tokens.advance()?;
                 }
             }
@@ -102,7 +117,8 @@ fn version(tokens: &mut Tokens) -> Result<(), Error> {
     if tokens.text() != "HOA:" {
         return Err(match tokens.next {
             Token::Nothing => tokens.error("there is no automaton here"),
-            _ => tokens.expected("`HOA: v1` at the start of an automaton (formulas go after -f or -F)"),
+            _ => tokens
+                .expected("`HOA: v1` at the start of an automaton (formulas go after -f or -F)"),
         });
     }
     tokens.advance()?;
@@ -122,12 +138,14 @@ fn undeclared_state(state: &str, states: usize) -> String {
 
 impl Header<'_> {
     fn read_propositions(&mut self, tokens: &mut Tokens) -> Result<(), Error> {
-        let too_many = |count: &str| format!("{count} is past the limit of {MAX_PROPOSITIONS} propositions");
+        let too_many =
+            |count: &str| format!("{count} is past the limit of {MAX_PROPOSITIONS} propositions");
         let count = tokens.integer("the number of propositions", MAX_PROPOSITIONS + 1, too_many)?;
         let mut names = IndexSet::new();
         for index in 0..count {
             let span = tokens.offset()..tokens.offset() + tokens.text().len();
-            let name = tokens.string(&format!("name {} of the {count} that `AP:` declares", index + 1))?;
+            let name =
+                tokens.string(&format!("name {} of the {count} that `AP:` declares", index + 1))?;
             if name == "epsilon" {
                 self.epsilon = Some((PropId::new(index), span.clone()));
             }
@@ -136,13 +154,19 @@ impl Header<'_> {
             }
         }
         if tokens.next == Token::String {
-            return Err(tokens.error(format!("`AP:` declares {count} propositions, but lists more")));
+            return Err(
+                tokens.error(format!("`AP:` declares {count} propositions, but lists more"))
+            );
         }
         self.propositions = names.into_iter().collect();
         Ok(())
     }
 
-    pub(super) fn check_propositions(&self, tokens: &Tokens, highest: Highest) -> Result<(), Error> {
+    pub(super) fn check_propositions(
+        &self,
+        tokens: &Tokens,
+        highest: Highest,
+    ) -> Result<(), Error> {
         let count = self.propositions.len();
         match highest {
             Some((index, span)) if index >= count => Err(tokens
@@ -155,8 +179,11 @@ impl Header<'_> {
 
     pub(super) fn state(&self, tokens: &mut Tokens) -> Result<StateId, Error> {
         let fault = |state: &str| {
-            self.states.map_or_else(|| past_state_limit(state), |states| undeclared_state(state, states))
+            self.states
+                .map_or_else(|| past_state_limit(state), |states| undeclared_state(state, states))
         };
-        tokens.integer("the number of a state", self.states.unwrap_or(MAX_STATES), fault).map(StateId::new)
+        tokens
+            .integer("the number of a state", self.states.unwrap_or(MAX_STATES), fault)
+            .map(StateId::new)
     }
 }

@@ -12,7 +12,11 @@ use super::{Parsed, ReadOptions, epsilon};
 use crate::{Budget, Error, Source};
 use tokens::Tokens;
 
-pub(super) fn parse(source: &Source, options: ReadOptions, budget: &Budget) -> Result<Parsed, Error> {
+pub(super) fn parse(
+    source: &Source,
+    options: ReadOptions,
+    budget: &Budget,
+) -> Result<Parsed, Error> {
     let mut tokens = Tokens::new(source, budget)?;
     let mut header = header::parse(&mut tokens)?;
     let mut marked = body::parse(&mut tokens, &header)?;

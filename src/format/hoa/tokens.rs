@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use logos::{FilterResult, Lexer, Logos};
 
-use crate::boolean::Symbol;
+use crate::text::boolean::Symbol;
 use crate::{Budget, Error, Source};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,7 +81,8 @@ pub(super) struct Tokens<'a> {
 
 impl<'a> Tokens<'a> {
     pub(super) fn new(source: &'a Source, budget: &'a Budget) -> Result<Self, Error> {
-        let mut tokens = Self { source, budget, lexer: Token::lexer(source.text()), next: Token::Nothing };
+        let mut tokens =
+            Self { source, budget, lexer: Token::lexer(source.text()), next: Token::Nothing };
         tokens.advance()?;
         Ok(tokens)
     }
@@ -130,11 +131,12 @@ impl<'a> Tokens<'a> {
 
     pub(super) fn expected(&self, what: &str) -> Error {
         match self.next {
-            Token::Nothing => {
-                self.error(format!("expected {what}, but the automaton ends here without `--END--`"))
-            }
-            _ => self
-                .error(format!("expected {what}, found `{:.40}`", self.text().lines().next().unwrap_or(""))),
+            Token::Nothing => self
+                .error(format!("expected {what}, but the automaton ends here without `--END--`")),
+            _ => self.error(format!(
+                "expected {what}, found `{:.40}`",
+                self.text().lines().next().unwrap_or("")
+            )),
         }
     }
 
@@ -183,7 +185,9 @@ impl<'a> Tokens<'a> {
         let mut value = String::new();
         while let Some(character) = characters.next() {
             let escaped = if character == '\\' { characters.next() } else { None };
-            value.push(escaped.map_or(character, |escaped| if escaped == 'n' { '\n' } else { escaped }));
+            value.push(
+                escaped.map_or(character, |escaped| if escaped == 'n' { '\n' } else { escaped }),
+            );
         }
         Ok(value)
     }

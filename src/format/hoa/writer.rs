@@ -10,9 +10,14 @@ use crate::{Automaton, Budget, Guard, Limit};
 /// The automaton in HOA, with acceptance on edges and `properties:` that are true.
 ///
 /// Each of `notes` is the lower-case name of a further header, and its text.
-pub fn to_hoa(automaton: &Automaton, notes: &[(&str, &str)], budget: &Budget) -> Result<String, Limit> {
+pub fn to_hoa(
+    automaton: &Automaton,
+    notes: &[(&str, &str)],
+    budget: &Budget,
+) -> Result<String, Limit> {
     let propositions = automaton.propositions();
-    let mut guards = GuardTexts::new((0..propositions.len()).map(|index| index.to_string()).collect(), "&");
+    let mut guards =
+        GuardTexts::new((0..propositions.len()).map(|index| index.to_string()).collect(), "&");
     let mut text = String::new();
     for state in automaton.states() {
         budget.spend(1 + automaton.edges(state).len())?;
@@ -35,10 +40,17 @@ pub fn to_hoa(automaton: &Automaton, notes: &[(&str, &str)], budget: &Budget) ->
             .fold(format!("AP: {}", propositions.len()), |line, name| line + " " + &quoted(name)),
     );
     header.extend(
-        guards.aliases.iter().enumerate().map(|(number, alias)| format!("Alias: @g{number} {alias}")),
+        guards
+            .aliases
+            .iter()
+            .enumerate()
+            .map(|(number, alias)| format!("Alias: @g{number} {alias}")),
     );
     header.push("acc-name: Buchi\nAcceptance: 1 Inf(0)".to_owned());
-    header.push(format!("properties: trans-labels explicit-labels trans-acc{}", shape(automaton, budget)?));
+    header.push(format!(
+        "properties: trans-labels explicit-labels trans-acc{}",
+        shape(automaton, budget)?
+    ));
     header.extend(notes.iter().map(|(key, note)| format!("{key}: {}", quoted(note))));
     header.push("--BODY--\n".to_owned());
     text.insert_str(0, &header.join("\n"));
@@ -47,7 +59,8 @@ pub fn to_hoa(automaton: &Automaton, notes: &[(&str, &str)], budget: &Budget) ->
 
 /// The properties `deterministic` and `complete`, where they hold.
 fn shape(automaton: &Automaton, budget: &Budget) -> Result<String, Limit> {
-    let (mut deterministic, mut complete) = (automaton.initial().len() <= 1, !automaton.initial().is_empty());
+    let (mut deterministic, mut complete) =
+        (automaton.initial().len() <= 1, !automaton.initial().is_empty());
     let mut seen: FxHashSet<Vec<&Guard>> = FxHashSet::default();
     for state in automaton.states() {
         if !deterministic && !complete {

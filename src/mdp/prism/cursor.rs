@@ -77,7 +77,8 @@ impl<'a> Cursor<'a> {
 
     pub fn expected(&self, what: &str) -> Fault {
         let found: String = self.peek().chars().take(40).collect();
-        let found = if found.is_empty() { "the end of the text".to_owned() } else { format!("`{found}`") };
+        let found =
+            if found.is_empty() { "the end of the text".to_owned() } else { format!("`{found}`") };
         Fault::at(&self.span(), format!("expected {what}, found {found}"))
     }
 
@@ -108,7 +109,10 @@ impl<'a> Cursor<'a> {
     }
 
     /// Runs `parse` one level deeper.
-    pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Result<T, Fault>) -> Result<T, Fault> {
+    pub fn nested<T>(
+        &mut self,
+        parse: impl FnOnce(&mut Self) -> Result<T, Fault>,
+    ) -> Result<T, Fault> {
         if self.depth == MAX_NESTING {
             return Err(Fault::too_deep(&self.span()));
         }

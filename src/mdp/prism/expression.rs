@@ -70,7 +70,9 @@ impl Operator {
             Self::Subtract => left - right,
             Self::Multiply => left * right,
             Self::Divide => left / right,
-            Self::Pow if result == Type::Int && right < 0.0 => return Err(Undefined::NegativeExponent),
+            Self::Pow if result == Type::Int && right < 0.0 => {
+                return Err(Undefined::NegativeExponent);
+            }
             Self::Pow => left.powf(right),
             Self::Mod if right <= 0.0 => return Err(Undefined::Modulus),
             Self::Mod => (whole(left)? as i64).rem_euclid(whole(right)? as i64) as f64,
@@ -144,7 +146,9 @@ impl Expression {
         match *self {
             Self::Constant(value) => Ok(value),
             Self::Variable(variable) => Ok(values[variable]),
-            Self::Within { variable, low, high } => Ok((low..=high).contains(&values[variable]).into()),
+            Self::Within { variable, low, high } => {
+                Ok((low..=high).contains(&values[variable]).into())
+            }
             _ => self.compound_value(values),
         }
     }
@@ -195,12 +199,15 @@ impl Expression {
     /// Whether `test` holds for every direct operand.
     pub fn all_operands(&self, mut test: impl FnMut(&Self) -> bool) -> bool {
         match self {
-            Self::Constant(_) | Self::Variable(_) | Self::Within { .. } | Self::Among { .. } => true,
+            Self::Constant(_) | Self::Variable(_) | Self::Within { .. } | Self::Among { .. } => {
+                true
+            }
             Self::Not(inner) | Self::Round(_, inner) => test(inner),
             Self::All(parts) | Self::Any(parts) => parts.iter().all(test),
             Self::Chain(first, steps) => test(first) && steps.iter().all(|step| test(&step.1)),
             Self::Cases(cases, otherwise) => {
-                test(otherwise) && cases.iter().all(|(condition, value)| test(condition) && test(value))
+                test(otherwise)
+                    && cases.iter().all(|(condition, value)| test(condition) && test(value))
             }
         }
     }
@@ -208,9 +215,9 @@ impl Expression {
     /// Whether it reads only the first `count` variables.
     pub fn reads_only(&self, count: usize) -> bool {
         match self {
-            Self::Variable(variable) | Self::Within { variable, .. } | Self::Among { variable, .. } => {
-                *variable < count
-            }
+            Self::Variable(variable)
+            | Self::Within { variable, .. }
+            | Self::Among { variable, .. } => *variable < count,
             _ => self.all_operands(|operand| operand.reads_only(count)),
         }
     }
@@ -241,10 +248,12 @@ fn chain(first: &Expression, steps: &[Step], values: &[f64]) -> Result<f64, Unde
     for &(operator, ref right, result) in steps {
         let before = value;
         value = operator.apply(value, right.value(values)?, result)?;
-        // What is left of 1 − 0.7 − 0.3 is rounding, and as a probability it would add a transition.
+        // What is left of 1 − 0.7 − 0.3 is rounding, and as a probability it would add a
+        // transition.
         if result != Type::Int && matches!(operator, Operator::Add | Operator::Subtract) {
             (largest_summand, summands) = (largest_summand.max(before.abs()), summands + 1.0);
-            value = if value.abs() < summands * f64::EPSILON * largest_summand { 0.0 } else { value };
+            value =
+                if value.abs() < summands * f64::EPSILON * largest_summand { 0.0 } else { value };
         }
     }
     Ok(value)

@@ -36,7 +36,8 @@ impl GuardIndex {
     }
 
     fn of(commands: &[Command], members: Vec<usize>, decided: &[usize]) -> Self {
-        let tests = |member: usize| equalities(&commands[member]).filter(|test| !decided.contains(&test.0));
+        let tests =
+            |member: usize| equalities(&commands[member]).filter(|test| !decided.contains(&test.0));
         let mut uses: BTreeMap<usize, usize> = BTreeMap::new();
         for (variable, _) in members.iter().flat_map(|&member| tests(member)) {
             *uses.entry(variable).or_default() += 1;
@@ -56,7 +57,10 @@ impl GuardIndex {
         for (variable, by_value) in sorted {
             let decided = [decided, &[variable]].concat();
             let values = by_value.keys().copied().collect();
-            let cases = by_value.into_values().map(|members| Self::of(commands, members, &decided)).collect();
+            let cases = by_value
+                .into_values()
+                .map(|members| Self::of(commands, members, &decided))
+                .collect();
             index.splits.push(Split { variable, values, cases });
         }
         index

@@ -13,7 +13,8 @@ impl Program {
     ) -> Result<(), Error> {
         let variables = &self.variables.list;
         let Some((condition, span)) = &self.initial else {
-            let values: Vec<f64> = variables.iter().map(|variable| variable.initial.into()).collect();
+            let values: Vec<f64> =
+                variables.iter().map(|variable| variable.initial.into()).collect();
             return found(&self.variables.pack(&values));
         };
         let work = 1 + condition.size() / 8;
@@ -60,8 +61,12 @@ fn hull(condition: &Expression, variable: usize) -> (f64, f64) {
         Expression::Among { variable: tested, ref ranges } if tested == variable => {
             ranges.first().zip(ranges.last()).map_or(none, |(first, last)| (first.0, last.1))
         }
-        Expression::All(ref parts) => parts.iter().map(hull).fold(all, |a, b| (a.0.max(b.0), a.1.min(b.1))),
-        Expression::Any(ref parts) => parts.iter().map(hull).fold(none, |a, b| (a.0.min(b.0), a.1.max(b.1))),
+        Expression::All(ref parts) => {
+            parts.iter().map(hull).fold(all, |a, b| (a.0.max(b.0), a.1.min(b.1)))
+        }
+        Expression::Any(ref parts) => {
+            parts.iter().map(hull).fold(none, |a, b| (a.0.min(b.0), a.1.max(b.1)))
+        }
         _ => all,
     }
 }

@@ -30,7 +30,9 @@ fn skip_line(lexer: &mut logos::Lexer<'_, Token>) -> logos::Filter<()> {
 
 fn rest_of_word(lexer: &mut logos::Lexer<'_, Token>) {
     let rest = lexer.remainder();
-    lexer.bump(rest.find(|letter: char| !letter.is_alphanumeric() && letter != '_').unwrap_or(rest.len()));
+    lexer.bump(
+        rest.find(|letter: char| !letter.is_alphanumeric() && letter != '_').unwrap_or(rest.len()),
+    );
 }
 
 fn rest_of_string(lexer: &mut logos::Lexer<'_, Token>) -> bool {

@@ -90,7 +90,11 @@ pub struct Program {
 impl Program {
     /// Reads a model. `constants` gives names and values, such as `("p", "0.1")`, to the constants
     /// that the model leaves open.
-    pub fn parse(source: &Source, constants: &[(&str, &str)], budget: &Budget) -> Result<Self, Error> {
+    pub fn parse(
+        source: &Source,
+        constants: &[(&str, &str)],
+        budget: &Budget,
+    ) -> Result<Self, Error> {
         let file = parse_file::file(source.text()).map_err(|fault| fault.within(source))?;
         let mut scope = Scope::default();
         let given = given_values(&file.constants, constants, budget)?;
@@ -105,16 +109,29 @@ impl Program {
     }
 
     /// Fails unless each proposition is a label, a Boolean variable or a Boolean expression.
-    pub fn check_propositions(&self, propositions: &[String], budget: &Budget) -> Result<(), Error> {
+    pub fn check_propositions(
+        &self,
+        propositions: &[String],
+        budget: &Budget,
+    ) -> Result<(), Error> {
         Labeller::new(self, propositions, budget).map(drop)
     }
 
-    fn compile(source: &Source, file: &File, mut scope: Scope, budget: &Budget) -> Result<Self, Fault> {
+    fn compile(
+        source: &Source,
+        file: &File,
+        mut scope: Scope,
+        budget: &Budget,
+    ) -> Result<Self, Fault> {
         let instances = modules::instances(&file.modules, file.globals.len(), &mut scope)?;
         let mut compiler = Compiler::new(&scope, budget);
         let mut warnings = Vec::new();
-        for Constant { name, .. } in file.constants.iter().filter(|constant| constant.value.is_some()) {
-            if let (Expression::Constant(value), Type::Quotient) = compiler.name(&name.text, &name.span)? {
+        for Constant { name, .. } in
+            file.constants.iter().filter(|constant| constant.value.is_some())
+        {
+            if let (Expression::Constant(value), Type::Quotient) =
+                compiler.name(&name.text, &name.span)?
+            {
                 let message = format!(
                     "the integer constant `{}` is {value}, as `/` does not round; `floor` does",
                     name.text
@@ -128,11 +145,20 @@ impl Program {
 
         let mut variables = Variables::default();
         let locals = instances.iter().flat_map(|instance| {
-            instance.body.variables.iter().map(|declaration| (declaration, Some(&instance.renaming)))
+            instance
+                .body
+                .variables
+                .iter()
+                .map(|declaration| (declaration, Some(&instance.renaming)))
         });
-        for (declaration, renaming) in file.globals.iter().map(|global| (global, None)).chain(locals) {
+        for (declaration, renaming) in
+            file.globals.iter().map(|global| (global, None)).chain(locals)
+        {
             if let (Some(term), Some(_)) = (&declaration.initial, &file.initial) {
-                return Err(Fault::at(&term.span, "a model with an `init` block gives no initial values"));
+                return Err(Fault::at(
+                    &term.span,
+                    "a model with an `init` block gives no initial values",
+                ));
             }
             compiler.renaming = renaming;
             declaration.lay_out(&mut compiler, &mut variables)?;
@@ -149,7 +175,10 @@ impl Program {
         let mut labels = IndexMap::new();
         for (name, term) in &file.labels {
             if labels.insert(name.text.clone(), compiler.typed(term, Type::Bool)?).is_some() {
-                return Err(Fault::at(&name.span, format!("the label {:?} is declared twice", name.text)));
+                return Err(Fault::at(
+                    &name.span,
+                    format!("the label {:?} is declared twice", name.text),
+                ));
             }
         }
         let initial = match &file.initial {
@@ -157,7 +186,8 @@ impl Program {
             None => None,
         };
 
-        let values: Vec<_> = compiler.values.iter().map(|(&name, &value)| (name.to_owned(), value)).collect();
+        let values: Vec<_> =
+            compiler.values.iter().map(|(&name, &value)| (name.to_owned(), value)).collect();
         scope.settle(values);
         Ok(Self {
             source: source.clone(),
@@ -168,7 +198,10 @@ impl Program {
             initial,
             guards: GuardIndex::new(&commands),
             commands,
-            module_of_group: groups.iter().map(|group| instances[group.module].name.text.clone()).collect(),
+            module_of_group: groups
+                .iter()
+                .map(|group| instances[group.module].name.text.clone())
+                .collect(),
             moves_led_by,
             terms_per_command,
             warnings,
@@ -192,7 +225,9 @@ impl Program {
 
     #[cold]
     fn fault_in(&self, state: &[u64], span: &Span, cause: impl Display) -> Error {
-        self.source.error(span.clone(), format!("{cause} in the state {}", self.describe(state))).into()
+        self.source
+            .error(span.clone(), format!("{cause} in the state {}", self.describe(state)))
+            .into()
     }
 }
 
@@ -204,19 +239,23 @@ fn given_values(
 ) -> Result<Vec<Option<f64>>, Error> {
     let mut values = vec![None; constants.len()];
     for (name, text) in given {
-        let invalid =
-            |cause: &str| Error::Invalid(format!("cannot set the constant `{name}` to `{text}`: {cause}"));
+        let invalid = |cause: &str| {
+            Error::Invalid(format!("cannot set the constant `{name}` to `{text}`: {cause}"))
+        };
         let Some(index) = constants.iter().position(|constant| constant.name.text == *name) else {
             let open = constants.iter().filter(|constant| constant.value.is_none());
             let open: Vec<&str> = open.map(|constant| constant.name.text.as_str()).collect();
             let open = if open.is_empty() { "none".to_owned() } else { open.join(", ") };
-            return Err(invalid(&format!("the model has no such constant (it leaves {open} open)")));
+            return Err(invalid(&format!(
+                "the model has no such constant (it leaves {open} open)"
+            )));
         };
         if constants[index].value.is_some() {
             return Err(invalid("the model defines it already"));
         }
-        let value = parse_term::whole_term(text)
-            .and_then(|term| Compiler::new(&Scope::default(), budget).constant(&term, constants[index].kind));
+        let value = parse_term::whole_term(text).and_then(|term| {
+            Compiler::new(&Scope::default(), budget).constant(&term, constants[index].kind)
+        });
         match value {
             Ok(_) if values[index].is_some() => return Err(invalid("it is given twice")),
             Ok(value) => values[index] = Some(value),

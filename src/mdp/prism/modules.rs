@@ -54,7 +54,10 @@ pub(super) fn instances<'a>(
     let mut by_name = FxHashMap::default();
     for (name, module) in modules {
         if by_name.insert(name.text.as_str(), module).is_some() {
-            return Err(Fault::at(&name.span, format!("the module `{}` is declared twice", name.text)));
+            return Err(Fault::at(
+                &name.span,
+                format!("the module `{}` is declared twice", name.text),
+            ));
         }
     }
     let mut count = globals;
@@ -94,7 +97,10 @@ fn resolve<'a>(
         };
         let mut inner = Renaming::default();
         for (old, new) in pairs {
-            if inner.insert(old.text.clone(), outer.get(&new.text).unwrap_or(&new.text).clone()).is_some() {
+            if inner
+                .insert(old.text.clone(), outer.get(&new.text).unwrap_or(&new.text).clone())
+                .is_some()
+            {
                 return Err(Fault::at(&old.span, format!("`{}` is renamed twice", old.text)));
             }
         }
@@ -102,7 +108,10 @@ fn resolve<'a>(
         let unknown = || Fault::at(&base.span, format!("unknown module `{}`", base.text));
         module = by_name.get(base.text.as_str()).ok_or_else(unknown)?;
     }
-    Err(Fault::at(&name.span, format!("this module is a copy of itself, or over {MAX_NESTING} copies deep")))
+    Err(Fault::at(
+        &name.span,
+        format!("this module is a copy of itself, or over {MAX_NESTING} copies deep"),
+    ))
 }
 
 impl Declaration {
@@ -111,12 +120,17 @@ impl Declaration {
     }
 
     /// Adds this variable with its range and initial value.
-    pub fn lay_out(&self, compiler: &mut Compiler<'_>, variables: &mut Variables) -> Result<(), Fault> {
+    pub fn lay_out(
+        &self,
+        compiler: &mut Compiler<'_>,
+        variables: &mut Variables,
+    ) -> Result<(), Fault> {
         let name = compiler.renamed(&self.name.text).to_owned();
         let mut value = |term: &Term| {
             let value = compiler.constant(term, self.kind())?;
-            i32::try_from(value as i64)
-                .map_err(|_| Fault::at(&term.span, format!("{value} does not fit a variable's 32 bits")))
+            i32::try_from(value as i64).map_err(|_| {
+                Fault::at(&term.span, format!("{value} does not fit a variable's 32 bits"))
+            })
         };
         let (low, high) = match &self.domain {
             Domain::Bool => (0, 1),
@@ -132,7 +146,8 @@ impl Declaration {
             ));
         }
         if !(low..=high).contains(&initial) {
-            let message = format!("`{name}` starts at {initial}, outside its range [{low}..{high}]");
+            let message =
+                format!("`{name}` starts at {initial}, outside its range [{low}..{high}]");
             return Err(Fault::at(&self.name.span, message));
         }
         variables.add(name, self.kind(), (low, high), initial);
@@ -156,17 +171,25 @@ pub(super) fn commands<'a>(
             let entry = groups.entry((module, action));
             let group = entry.index();
             let action = action.map(str::to_owned);
-            let written = &mut entry.or_insert(Group { module, action, globals: Vec::new() }).globals;
+            let written =
+                &mut entry.or_insert(Group { module, action, globals: Vec::new() }).globals;
             let guard = compiler.typed(&command.guard, Type::Bool)?;
             let mut updates = Vec::with_capacity(command.updates.len());
             for update in &command.updates {
                 let compiled = instance.update(update, globals, scope, compiler)?;
                 let places = compiled.assignments.iter().zip(&update.assignments);
-                let places = places.map(|((variable, _), (name, _))| (*variable, name.span.clone()));
+                let places =
+                    places.map(|((variable, _), (name, _))| (*variable, name.span.clone()));
                 written.extend(places.filter(|(variable, _)| *variable < globals));
                 updates.push(compiled);
             }
-            commands.push(Command { group, number: index + 1, guard, updates, span: command.span.clone() });
+            commands.push(Command {
+                group,
+                number: index + 1,
+                guard,
+                updates,
+                span: command.span.clone(),
+            });
         }
     }
     compiler.renaming = None;
@@ -190,7 +213,8 @@ impl Instance<'_> {
         let mut assignments = Vec::with_capacity(update.assignments.len());
         for (written, term) in &update.assignments {
             let name = compiler.renamed(&written.text);
-            let fault = |problem: &str| Err(Fault::at(&written.span, format!("`{name}` {problem}")));
+            let fault =
+                |problem: &str| Err(Fault::at(&written.span, format!("`{name}` {problem}")));
             let Some(&Meaning::Variable(variable, kind)) = scope.meanings.get(name) else {
                 return fault("is not a variable");
             };

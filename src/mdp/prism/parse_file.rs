@@ -5,7 +5,8 @@ use super::cursor::Cursor;
 use super::expression::Type;
 use super::lexer::Token;
 use super::syntax::{
-    Body, Command, Constant, Declaration, Domain, File, Module, Name, Process, Sharing, Term, Update,
+    Body, Command, Constant, Declaration, Domain, File, Module, Name, Process, Sharing, Term,
+    Update,
 };
 
 const OTHER_MODEL_TYPES: [&str; 16] = [
@@ -28,7 +29,10 @@ const OTHER_MODEL_TYPES: [&str; 16] = [
 ];
 
 fn unsupported(cursor: &Cursor<'_>, what: &str) -> Fault {
-    Fault::at(&cursor.span(), format!("{what} not supported: the model must be an `mdp` or a `dtmc`"))
+    Fault::at(
+        &cursor.span(),
+        format!("{what} not supported: the model must be an `mdp` or a `dtmc`"),
+    )
 }
 
 pub(super) fn file(text: &str) -> Result<File, Fault> {
@@ -39,14 +43,18 @@ pub(super) fn file(text: &str) -> Result<File, Fault> {
         let (keyword, span) = (cursor.peek(), cursor.span());
         let twice = |what: &str| Err(Fault::at(&span, format!("the model has {what} already")));
         match keyword {
-            "mdp" | "nondeterministic" | "dtmc" | "probabilistic" if has_type => return twice("a type"),
+            "mdp" | "nondeterministic" | "dtmc" | "probabilistic" if has_type => {
+                return twice("a type");
+            }
             "init" if file.initial.is_some() => return twice("an `init` block"),
             "system" if file.system.is_some() => return twice("a `system` block"),
             "mdp" | "nondeterministic" | "dtmc" | "probabilistic" => {
                 (has_type, file.is_chain) = (true, matches!(keyword, "dtmc" | "probabilistic"));
                 cursor.advance();
             }
-            "observables" | "observable" => return Err(unsupported(&cursor, "observables (`pomdp`) are")),
+            "observables" | "observable" => {
+                return Err(unsupported(&cursor, "observables (`pomdp`) are"));
+            }
             "player" => return Err(unsupported(&cursor, "players (`smg`) are")),
             _ if OTHER_MODEL_TYPES.contains(&keyword) => {
                 return Err(unsupported(&cursor, &format!("the model type `{keyword}` is")));
@@ -64,14 +72,18 @@ impl Cursor<'_> {
     fn item(&mut self, file: &mut File) -> Result<(), Fault> {
         if self.eat("const") {
             let types = [("int", Type::Int), ("double", Type::Double), ("bool", Type::Bool)];
-            let kind = types.into_iter().find(|(word, _)| self.eat(word)).map_or(Type::Int, |(_, kind)| kind);
+            let kind = types
+                .into_iter()
+                .find(|(word, _)| self.eat(word))
+                .map_or(Type::Int, |(_, kind)| kind);
             file.constants.push(self.constant(kind)?);
         } else if self.eat("prob") || self.eat("rate") {
             file.constants.push(self.constant(Type::Double)?);
         } else if self.eat("formula") {
             file.formulas.push((self.name("the formula's name")?, self.definition()?));
         } else if self.eat("label") {
-            file.labels.push((self.quoted("the label's name in double quotes")?, self.definition()?));
+            file.labels
+                .push((self.quoted("the label's name in double quotes")?, self.definition()?));
         } else if self.eat("global") {
             file.globals.push(self.declaration()?);
         } else if self.eat("module") {
@@ -179,8 +191,8 @@ impl Cursor<'_> {
         let start = self.span().start;
         let (action, guard) = (self.action()?, self.term()?);
         self.expect("->")?;
-        let is_certain =
-            (self.peek(), self.ahead(2)) == ("(", "'") || (self.peek(), self.ahead(1)) == ("true", ";");
+        let is_certain = (self.peek(), self.ahead(2)) == ("(", "'")
+            || (self.peek(), self.ahead(1)) == ("true", ";");
         let updates = if is_certain {
             vec![Update { probability: None, assignments: self.assignments()? }]
         } else {
@@ -236,7 +248,9 @@ impl Cursor<'_> {
 
     /// `|[a]|` binds most tightly, then `|||`, then `||`.
     fn process(&mut self) -> Result<Process, Fault> {
-        self.parallel(2, |cursor| cursor.parallel(3, |cursor| cursor.parallel(1, Self::process_operand)))
+        self.parallel(2, |cursor| {
+            cursor.parallel(3, |cursor| cursor.parallel(1, Self::process_operand))
+        })
     }
 
     /// Operands joined by the operator that starts with this many bars.

@@ -68,7 +68,9 @@ impl Cursor<'_> {
             while let Some((level, _)) = infix(cursor.peek()).filter(|&(level, _)| level > floor) {
                 let form = match level {
                     Level::Condition => cursor.cases(term)?,
-                    Level::Implication | Level::Or | Level::And => cursor.connective(term, level)?,
+                    Level::Implication | Level::Or | Level::And => {
+                        cursor.connective(term, level)?
+                    }
                     _ => cursor.chain(term, level)?,
                 };
                 term = Term { form, span: cursor.span_from(start) };
@@ -104,8 +106,10 @@ impl Cursor<'_> {
 
     fn chain(&mut self, first: Term, level: Level) -> Result<Form, Fault> {
         // `^` groups to the right: its exponent takes any later ones.
-        let (floor, mut rest) = (if level == Level::Power { Level::Product } else { level }, Vec::new());
-        while let Some((_, Some(operator))) = infix(self.peek()).filter(|&(next, _)| next == level) {
+        let (floor, mut rest) =
+            (if level == Level::Power { Level::Product } else { level }, Vec::new());
+        while let Some((_, Some(operator))) = infix(self.peek()).filter(|&(next, _)| next == level)
+        {
             self.advance();
             rest.push((operator, self.term_above(floor)?));
         }
@@ -138,7 +142,10 @@ impl Cursor<'_> {
             _ => return Err(self.expected("an expression")),
         };
         if value > largest {
-            return Err(Fault::at(&self.span(), format!("this number is past the limit of {largest:e}")));
+            return Err(Fault::at(
+                &self.span(),
+                format!("this number is past the limit of {largest:e}"),
+            ));
         }
         self.advance();
         Ok(Form::Literal(value, kind))

@@ -33,7 +33,12 @@ impl<'a> Labeller<'a> {
     }
 
     /// Whether each proposition holds in `state`.
-    pub fn read(&mut self, state: &[u64], is_initial: bool, is_deadlock: bool) -> Result<&[bool], Error> {
+    pub fn read(
+        &mut self,
+        state: &[u64],
+        is_initial: bool,
+        is_deadlock: bool,
+    ) -> Result<&[bool], Error> {
         self.program.variables.unpack(state, &mut self.values);
         for ((truth, test), name) in self.truths.iter_mut().zip(&self.tests).zip(self.names) {
             *truth = match test {
@@ -52,7 +57,8 @@ impl<'a> Labeller<'a> {
 
     /// The steps that reading one state takes.
     pub fn work(&self) -> usize {
-        let size = |test: &Test| if let Test::Holds(condition) = test { condition.size() } else { 1 };
+        let size =
+            |test: &Test| if let Test::Holds(condition) = test { condition.size() } else { 1 };
         1 + self.tests.iter().map(size).sum::<usize>() / 8
     }
 
@@ -66,15 +72,16 @@ impl Program {
         if let Some(condition) = self.labels.get(name) {
             return Ok(Test::Holds(condition.clone()));
         }
-        let compiled =
-            whole_term(name).and_then(|term| Compiler::new(&self.scope, budget).typed(&term, Type::Bool));
+        let compiled = whole_term(name)
+            .and_then(|term| Compiler::new(&self.scope, budget).typed(&term, Type::Bool));
         match (compiled, name) {
             (Ok(condition), _) => Ok(Test::Holds(condition)),
             (Err(Fault::Limit(limit)), _) => Err(limit.into()),
             (_, "init") => Ok(Test::Initial),
             (_, "deadlock") => Ok(Test::Deadlock),
             (Err(Fault::At(_, cause)), _) => {
-                let labels: Vec<String> = self.labels.keys().map(|label| format!("{label:?}")).collect();
+                let labels: Vec<String> =
+                    self.labels.keys().map(|label| format!("{label:?}")).collect();
                 let labels = match labels.len() {
                     0 => "the model has no labels".to_owned(),
                     _ => format!("the model's labels are {}", labels.join(", ")),
@@ -93,8 +100,11 @@ impl Program {
 fn aliases(text: &str) -> FxHashMap<String, &str> {
     let mut aliases = FxHashMap::default();
     for line in text.lines() {
-        let quoted = line.trim().strip_prefix("// label \"").and_then(|rest| rest.strip_suffix('"'));
-        if let Some((label, escaped)) = quoted.and_then(|rest| rest.split_once("\" is the proposition \"")) {
+        let quoted =
+            line.trim().strip_prefix("// label \"").and_then(|rest| rest.strip_suffix('"'));
+        if let Some((label, escaped)) =
+            quoted.and_then(|rest| rest.split_once("\" is the proposition \""))
+        {
             aliases.insert(unescape(escaped), label);
         }
     }

@@ -31,18 +31,22 @@ impl Scope {
     pub fn declare(&mut self, name: &Name, meaning: Meaning) -> Result<(), Fault> {
         match self.meanings.insert(name.text.clone(), meaning) {
             None => Ok(()),
-            Some(_) => Err(Fault::at(&name.span, format!("the name `{}` is declared twice", name.text))),
+            Some(_) => {
+                Err(Fault::at(&name.span, format!("the name `{}` is declared twice", name.text)))
+            }
         }
     }
 
     /// Replaces the definitions of these constants by their values.
     pub fn settle(&mut self, values: Vec<(String, (f64, Type))>) {
-        self.meanings
-            .extend(values.into_iter().map(|(name, (value, kind))| (name, Meaning::Value(value, kind))));
+        self.meanings.extend(
+            values.into_iter().map(|(name, (value, kind))| (name, Meaning::Value(value, kind))),
+        );
     }
 
     fn missing_constants(&self, span: &Span) -> Fault {
-        let missing = self.meanings.iter().filter(|(_, meaning)| matches!(meaning, Meaning::Missing));
+        let missing =
+            self.meanings.iter().filter(|(_, meaning)| matches!(meaning, Meaning::Missing));
         let mut names: Vec<&str> = missing.map(|(name, _)| name.as_str()).collect();
         names.sort_unstable();
         let subject = if names.len() == 1 { "constant" } else { "constants" };
@@ -126,16 +130,19 @@ impl<'a> Compiler<'a> {
         Ok(match &term.form {
             &Form::Literal(value, kind) => (Expression::Constant(value), kind),
             Form::Name(name) => self.name(name, &term.span)?,
-            Form::Not(inner) => (Expression::Not(Box::new(self.typed(inner, Type::Bool)?)), Type::Bool),
+            Form::Not(inner) => {
+                (Expression::Not(Box::new(self.typed(inner, Type::Bool)?)), Type::Bool)
+            }
             Form::Minus(inner) => {
                 let (operand, kind) = self.compile(inner)?;
                 check(&inner.span, kind, Type::Double)?;
                 let zero = Box::new(Expression::Constant(0.0));
                 (Expression::Chain(zero, vec![(Operator::Subtract, operand, kind)]), kind)
             }
-            Form::Round(rounding, inner) => {
-                (Expression::Round(*rounding, Box::new(self.typed(inner, Type::Double)?)), Type::Int)
-            }
+            Form::Round(rounding, inner) => (
+                Expression::Round(*rounding, Box::new(self.typed(inner, Type::Double)?)),
+                Type::Int,
+            ),
             Form::All(parts) => (Expression::All(self.conditions(parts)?), Type::Bool),
             Form::Any(parts) => (Expression::Any(self.conditions(parts)?), Type::Bool),
             Form::Chain(first, rest) => self.chain(first, rest)?,
@@ -164,7 +171,9 @@ impl<'a> Compiler<'a> {
             Meaning::Variable(index, kind) => Ok((Expression::Variable(index), kind)),
             Meaning::Missing => Err(self.scope.missing_constants(span)),
             Meaning::Formula(ref term) => {
-                self.expand(name, span, self.renaming.filter(|_| is_formula), |this| this.compile(term))
+                self.expand(name, span, self.renaming.filter(|_| is_formula), |this| {
+                    this.compile(term)
+                })
             }
             Meaning::Constant(ref term, kind) => {
                 let (value, kind) = match self.values.get(name.as_str()) {
@@ -179,8 +188,12 @@ impl<'a> Compiler<'a> {
 
     /// The value of a constant. As in Storm, `const int half = 7/2` keeps its fraction.
     fn definition(&mut self, term: &Term, declared: Type) -> Result<(f64, Type), Fault> {
-        let value = self.constant(term, if declared == Type::Int { Type::Quotient } else { declared })?;
-        Ok((value, if declared == Type::Int && value.fract() != 0.0 { Type::Quotient } else { declared }))
+        let value =
+            self.constant(term, if declared == Type::Int { Type::Quotient } else { declared })?;
+        Ok((
+            value,
+            if declared == Type::Int && value.fract() != 0.0 { Type::Quotient } else { declared },
+        ))
     }
 
     fn expand<T>(
@@ -220,7 +233,8 @@ impl<'a> Compiler<'a> {
         let (last, mut kind) = self.compile(otherwise)?;
         let mut compiled = Vec::with_capacity(cases.len());
         for (condition, term) in cases {
-            let (condition, (value, found)) = (self.typed(condition, Type::Bool)?, self.compile(term)?);
+            let (condition, (value, found)) =
+                (self.typed(condition, Type::Bool)?, self.compile(term)?);
             check(&term.span, found, if kind == Type::Bool { Type::Bool } else { Type::Double })?;
             kind = kind.max(found);
             compiled.push((condition, value));
@@ -258,6 +272,8 @@ fn check(span: &Span, found: Type, wanted: Type) -> Result<(), Fault> {
 fn too_large(span: &Span) -> Fault {
     Fault::at(
         span,
-        format!("with formulas and copies written out, the model passes the limit of {MAX_TERMS} terms"),
+        format!(
+            "with formulas and copies written out, the model passes the limit of {MAX_TERMS} terms"
+        ),
     )
 }

@@ -47,7 +47,9 @@ fn conjunction(parts: Vec<Expression>) -> Expression {
             (
                 Expression::Within { variable, low, high },
                 Some(Expression::Within { variable: last, low: last_low, high: last_high }),
-            ) if variable == *last => (*last_low, *last_high) = (low.max(*last_low), high.min(*last_high)),
+            ) if variable == *last => {
+                (*last_low, *last_high) = (low.max(*last_low), high.min(*last_high))
+            }
             (part, _) => flat.push(part),
         }
     }

@@ -112,7 +112,13 @@ impl<'a> Successors<'a> {
                 loop {
                     self.combine_picked(state, budget)?;
                     let Self { enabled, picked, outcomes, .. } = &*self;
-                    visit(Choice { action: way.action.as_deref(), program, enabled, picked, outcomes })?;
+                    visit(Choice {
+                        action: way.action.as_deref(),
+                        program,
+                        enabled,
+                        picked,
+                        outcomes,
+                    })?;
                     if !self.pick_next(&way.groups) {
                         break;
                     }
@@ -134,8 +140,9 @@ impl<'a> Successors<'a> {
         for place in 0..self.enabled.len() {
             let Command { guard, span, .. } = &program.commands[self.enabled[place]];
             self.enabled[kept] = self.enabled[place];
-            kept +=
-                usize::from(guard.holds(&self.values).map_err(|cause| program.fault_in(state, span, cause))?);
+            kept += usize::from(
+                guard.holds(&self.values).map_err(|cause| program.fault_in(state, span, cause))?,
+            );
         }
         self.enabled.truncate(kept);
         self.enabled.sort_unstable();
@@ -171,12 +178,16 @@ impl<'a> Successors<'a> {
             let change = |index: usize| &self.changes.words[index * words..][..words];
             if changes.len() == 1 {
                 for outcome in self.outcomes.words.chunks_exact_mut(words) {
-                    outcome.iter_mut().zip(change(changes.start)).for_each(|(word, mask)| *word ^= mask);
+                    outcome
+                        .iter_mut()
+                        .zip(change(changes.start))
+                        .for_each(|(word, mask)| *word ^= mask);
                 }
                 continue;
             }
             self.spare.clear();
-            for (outcome, so_far) in self.outcomes.words.chunks_exact(words).zip(&self.outcomes.probabilities)
+            for (outcome, so_far) in
+                self.outcomes.words.chunks_exact(words).zip(&self.outcomes.probabilities)
             {
                 budget.spend(changes.len())?;
                 for index in changes.clone() {
@@ -196,7 +207,8 @@ impl<'a> Successors<'a> {
         if self.evaluated[place].is_empty() {
             let command = &self.program.commands[self.enabled[place]];
             let first = self.changes.probabilities.len();
-            self.add_changes(command).map_err(|cause| self.program.fault_in(state, &command.span, cause))?;
+            self.add_changes(command)
+                .map_err(|cause| self.program.fault_in(state, &command.span, cause))?;
             self.evaluated[place] = first..self.changes.probabilities.len();
         }
         Ok(self.evaluated[place].clone())
@@ -206,7 +218,8 @@ impl<'a> Successors<'a> {
         let Outcomes { probabilities, words } = &mut self.changes;
         let first = probabilities.len();
         for update in &command.updates {
-            let probability = update.probability.value(&self.values).map_err(|cause| cause.to_string())?;
+            let probability =
+                update.probability.value(&self.values).map_err(|cause| cause.to_string())?;
             if (-NEGATIVE_ROUNDING..=0.0).contains(&probability) {
                 continue;
             }

@@ -31,14 +31,18 @@ pub(super) fn moves(
     }
     let mut all = Moves::default();
     if let Some(system) = system {
-        let mut unused = instances.iter().map(|instance| instance.name.text.as_str()).zip(modules).collect();
+        let mut unused =
+            instances.iter().map(|instance| instance.name.text.as_str()).zip(modules).collect();
         all = compose(system, &mut unused, budget)?;
-        if let Some(left) = instances.iter().find(|instance| unused.contains_key(instance.name.text.as_str()))
+        if let Some(left) =
+            instances.iter().find(|instance| unused.contains_key(instance.name.text.as_str()))
         {
             return Err(Fault::at(&left.name.span, "the `system` block leaves this module out"));
         }
     } else {
-        modules.into_iter().try_for_each(|module| join(&mut all, module, &Sharing::Common, budget))?;
+        modules
+            .into_iter()
+            .try_for_each(|module| join(&mut all, module, &Sharing::Common, budget))?;
     }
     let mut moves = Vec::new();
     for (action, lists) in all {
@@ -71,7 +75,8 @@ fn compose<'a>(
             for (action, lists) in compose(inner, unused, budget)? {
                 budget.spend(changes.len())?;
                 let change = changes.iter().find(|(old, _)| Some(old.text.as_str()) == action);
-                let action = change.map_or(action, |(_, new)| new.as_ref().map(|new| new.text.as_str()));
+                let action =
+                    change.map_or(action, |(_, new)| new.as_ref().map(|new| new.text.as_str()));
                 moves.entry(action).or_default().extend(lists);
             }
             Ok(moves)
@@ -99,11 +104,15 @@ fn join<'a>(
         let size = |lists: &[Vec<usize>]| lists.iter().map(Vec::len).sum::<usize>();
         let total = size(ours) * theirs.len() + size(&theirs) * ours.len();
         if total > MAX_TERMS {
-            return Err(Limit::Size(format!("the synchronisation of one action passes {MAX_TERMS} terms")));
+            return Err(Limit::Size(format!(
+                "the synchronisation of one action passes {MAX_TERMS} terms"
+            )));
         }
         budget.spend(1 + total / 8)?;
-        *ours =
-            ours.iter().flat_map(|our| theirs.iter().map(move |their| [&our[..], their].concat())).collect();
+        *ours = ours
+            .iter()
+            .flat_map(|our| theirs.iter().map(move |their| [&our[..], their].concat()))
+            .collect();
     }
     for (action, lists) in right {
         left.entry(action).or_default().extend(lists);

@@ -79,7 +79,8 @@ impl Block {
             return Ok(());
         }
         let exits = self.exit_values.iter().filter(|[_, upper]| *upper > NOTICEABLE);
-        let ratio = exits.fold(1.0, |ratio, [lower, upper]| larger(ratio, upper / lower)) + allowance;
+        let ratio =
+            exits.fold(1.0, |ratio, [lower, upper]| larger(ratio, upper / lower)) + allowance;
         let branches = (self.graph.branch_count() + self.graph.choice_count()) as u64;
         let first_effort = (FIRST_EFFORT_PER_BRANCH * branches).min(MOST_FIRST_EFFORT);
         let mut sweeps = 2;
@@ -89,9 +90,9 @@ impl Block {
                 match self.sweep(ratio) {
                     Sweep { is_precise: true, .. } => return Ok(()),
                     Sweep { has_risen: false, .. } if round > 0 => {
-                        self.values
-                            .iter_mut()
-                            .for_each(|[lower, upper]| *upper = upper.min(*lower * ratio + NEGLIGIBLE));
+                        self.values.iter_mut().for_each(|[lower, upper]| {
+                            *upper = upper.min(*lower * ratio + NEGLIGIBLE)
+                        });
                         return Ok(());
                     }
                     Sweep { .. } => {}
@@ -99,8 +100,10 @@ impl Block {
             }
             let effort = first_effort + sweeps * branches / BRANCHES_PER_STEP;
             if effort > LEAST_EFFORT_PER_NODE * nodes as u64 {
-                let outcome = budget.attempt(effort, |budget| self.iterate_policies(round == 0, budget))?;
-                // A chain that elimination cannot resolve is past floating point: its bounds stay wide.
+                let outcome =
+                    budget.attempt(effort, |budget| self.iterate_policies(round == 0, budget))?;
+                // A chain that elimination cannot resolve is past floating point: its bounds stay
+                // wide.
                 if outcome == Some(false) && self.graph.choice_count() == nodes {
                     break;
                 }
@@ -112,10 +115,13 @@ impl Block {
 
     #[inline]
     fn backup(&self, choice: usize) -> Interval {
-        self.graph.branches(choice).fold(self.exit_values[choice], |[lower, upper], (target, probability)| {
-            let value = self.values[target];
-            [lower + probability * value[0], upper + probability * value[1]]
-        })
+        self.graph.branches(choice).fold(
+            self.exit_values[choice],
+            |[lower, upper], (target, probability)| {
+                let value = self.values[target];
+                [lower + probability * value[0], upper + probability * value[1]]
+            },
+        )
     }
 
     /// One Gauss–Seidel sweep over both bounds.
@@ -162,8 +168,10 @@ impl Block {
             }
             budget.spend(self.graph.branch_count() / 8)?;
             let backup = |choice: usize| {
-                let inside =
-                    self.graph.branches(choice).map(|(target, probability)| probability * values[target]);
+                let inside = self
+                    .graph
+                    .branches(choice)
+                    .map(|(target, probability)| probability * values[target]);
                 self.exit_values[choice][0] + inside.sum::<f64>()
             };
             if !has_gained || !self.improve(&mut policy, backup) {

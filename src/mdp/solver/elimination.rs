@@ -1,7 +1,7 @@
 //! The value of one policy in a block, by eliminating its nodes one at a time.
 //!
-//! Like the algorithm of Grassmann, Taksar and Heyman it never subtracts: a row is scaled by the sum
-//! of what is left in it. So it stays accurate however rarely the block is left.
+//! Like the algorithm of Grassmann, Taksar and Heyman it never subtracts: a row is scaled by the
+//! sum of what is left in it. So it stays accurate however rarely the block is left.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -21,7 +21,8 @@ struct Row {
 impl Row {
     /// Scales it to sum to 1, which accounts for a dropped self-loop. Is false if nothing is left.
     fn normalise(&mut self) -> bool {
-        let total = self.exit_probability + self.branches.iter().map(|branch| branch.1).sum::<f64>();
+        let total =
+            self.exit_probability + self.branches.iter().map(|branch| branch.1).sum::<f64>();
         self.branches.iter_mut().for_each(|branch| branch.1 /= total);
         self.exit_probability /= total;
         self.exit_value /= total;
@@ -30,7 +31,11 @@ impl Row {
 }
 
 /// The lower value of each node under `policy`; `None` if the chance of leaving underflows.
-pub(super) fn evaluate(block: &Block, policy: &[u32], budget: &Budget) -> Result<Option<Vec<f64>>, Limit> {
+pub(super) fn evaluate(
+    block: &Block,
+    policy: &[u32],
+    budget: &Budget,
+) -> Result<Option<Vec<f64>>, Limit> {
     let nodes = policy.len();
     let mut rows = Vec::with_capacity(nodes);
     // These lists keep nodes that have been eliminated; `in_degrees` does not count them.
@@ -42,14 +47,16 @@ pub(super) fn evaluate(block: &Block, policy: &[u32], budget: &Budget) -> Result
         budget.spend(2 + branches.len())?;
         merge_branches(&mut branches);
         branches.iter().for_each(|&(target, _)| sources[target as usize].push(node as u32));
-        let (exit_probability, exit_value) = (block.exit_probabilities[choice], block.exit_values[choice][0]);
+        let (exit_probability, exit_value) =
+            (block.exit_probabilities[choice], block.exit_values[choice][0]);
         rows.push(Row { branches, exit_probability, exit_value });
     }
     let mut in_degrees: Vec<usize> = sources.iter().map(Vec::len).collect();
 
     // The node that adds the fewest branches goes first. Costs are brought up to date on removal.
-    let mut queue: BinaryHeap<_> =
-        (0..nodes).map(|node| Reverse((in_degrees[node] * rows[node].branches.len(), node))).collect();
+    let mut queue: BinaryHeap<_> = (0..nodes)
+        .map(|node| Reverse((in_degrees[node] * rows[node].branches.len(), node)))
+        .collect();
     let mut is_gone = vec![false; nodes];
     let mut order = Vec::with_capacity(nodes);
     while let Some(Reverse((queued_cost, node))) = queue.pop() {
@@ -65,8 +72,9 @@ pub(super) fn evaluate(block: &Block, policy: &[u32], budget: &Budget) -> Result
         }
         is_gone[node] = true;
         pivot.branches.iter().for_each(|&(target, _)| in_degrees[target as usize] -= 1);
-        for source in
-            std::mem::take(&mut sources[node]).into_iter().filter(|&source| !is_gone[source as usize])
+        for source in std::mem::take(&mut sources[node])
+            .into_iter()
+            .filter(|&source| !is_gone[source as usize])
         {
             let row = &mut rows[source as usize];
             budget.spend(1 + (row.branches.len() + pivot.branches.len()) / 2)?;
@@ -80,15 +88,24 @@ pub(super) fn evaluate(block: &Block, policy: &[u32], budget: &Budget) -> Result
 
     let mut values = vec![0.0; nodes];
     for (node, row) in order.iter().rev() {
-        let inside = row.branches.iter().map(|&(target, probability)| probability * values[target as usize]);
+        let inside =
+            row.branches.iter().map(|&(target, probability)| probability * values[target as usize]);
         values[*node] = row.exit_value + inside.sum::<f64>();
     }
     Ok(Some(values))
 }
 
 /// Replaces the branch of `row` to `pivot_node` by the pivot's row, and reports each new target.
-fn substitute(row: &mut Row, row_node: u32, pivot: &Row, pivot_node: u32, mut on_new: impl FnMut(usize)) {
-    let Ok(place) = row.branches.binary_search_by_key(&pivot_node, |branch| branch.0) else { return };
+fn substitute(
+    row: &mut Row,
+    row_node: u32,
+    pivot: &Row,
+    pivot_node: u32,
+    mut on_new: impl FnMut(usize),
+) {
+    let Ok(place) = row.branches.binary_search_by_key(&pivot_node, |branch| branch.0) else {
+        return;
+    };
     let weight = row.branches.remove(place).1;
     row.exit_probability += weight * pivot.exit_probability;
     row.exit_value += weight * pivot.exit_value;

@@ -27,8 +27,10 @@ pub(super) fn end_components(
     budget.reserve(32 * states)?;
     // Self-loops are set aside. A state left with nothing else is then dropped at once, where a
     // line of such states would otherwise take one round each.
-    let (mut inside, mut loops) =
-        (FixedBitSet::with_capacity(graph.choice_count()), FixedBitSet::with_capacity(graph.choice_count()));
+    let (mut inside, mut loops) = (
+        FixedBitSet::with_capacity(graph.choice_count()),
+        FixedBitSet::with_capacity(graph.choice_count()),
+    );
     let mut choices_left = vec![0_u32; states];
     for (state, left) in choices_left.iter_mut().enumerate() {
         budget.spend(1)?;
@@ -43,8 +45,11 @@ pub(super) fn end_components(
     while !open.is_empty() {
         report(states - open.len());
         let parts = components(open.len(), |node| {
-            let choices = graph.choices(open[node] as usize).filter(|&choice| inside.contains(choice));
-            choices.flat_map(|choice| graph.targets(choice)).map(|&target| place[target as usize] as usize)
+            let choices =
+                graph.choices(open[node] as usize).filter(|&choice| inside.contains(choice));
+            choices
+                .flat_map(|choice| graph.targets(choice))
+                .map(|&target| place[target as usize] as usize)
         });
         let part = |state: usize| parts.of[place[state] as usize] as usize;
         let mut has_changed = FixedBitSet::with_capacity(parts.count);

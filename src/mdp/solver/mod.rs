@@ -39,12 +39,15 @@ pub(crate) fn maximise(
     let states = graph.state_count();
     observer(Stage::EndComponents, 0, states);
     let predecessors = Predecessors::new(graph, budget)?;
-    let ends =
-        end_components(graph, &predecessors, budget, |done| observer(Stage::EndComponents, done, states))?;
+    let ends = end_components(graph, &predecessors, budget, |done| {
+        observer(Stage::EndComponents, done, states)
+    })?;
     let mut goals = vec![NONE; states];
     let chances = classify(graph, accepting, &predecessors, &ends, &mut goals, budget)?;
     let mut quotient = Quotient::new(graph, &ends, &chances, roots, budget)?;
-    quotient.solve(precision / 2.0, &mut goals, budget, |done, all| observer(Stage::Values, done, all))?;
+    quotient.solve(precision / 2.0, &mut goals, budget, |done, all| {
+        observer(Stage::Values, done, all)
+    })?;
     let value = |root: usize| match chances[root] {
         Chance::Zero => Probability::exactly(0.0),
         Chance::Between => Probability::between(quotient.values[root]),

@@ -27,8 +27,9 @@ pub(super) fn classify(
 ) -> Result<Vec<Chance>, Limit> {
     let states = graph.state_count();
     let leader = |state: usize| leader[state] as usize;
-    let select =
-        |keep: &dyn Fn(usize) -> bool| (0..states as u32).filter(|&state| keep(state as usize)).collect();
+    let select = |keep: &dyn Fn(usize) -> bool| {
+        (0..states as u32).filter(|&state| keep(state as usize)).collect()
+    };
     for choice in accepting.intersection(inside) {
         goals[leader(predecessors.owner(choice))] = choice as u32;
     }
@@ -44,16 +45,21 @@ pub(super) fn classify(
     let mut unsafe_or_inside = inside.clone();
     let mut safe_exits = vec![0_u32; states];
     inside.zeroes().for_each(|choice| safe_exits[leader(predecessors.owner(choice))] += 1);
-    predecessors.search(select(&|state| chances[state] == Chance::Zero), budget, |choice, owner| {
-        if !unsafe_or_inside.put(choice) {
-            safe_exits[leader(owner)] -= 1;
-        }
-        let falls = chances[owner] == Chance::One && safe_exits[leader(owner)] == 0 && !is_won(owner);
-        if falls {
-            chances[owner] = Chance::Between;
-        }
-        falls
-    })?;
+    predecessors.search(
+        select(&|state| chances[state] == Chance::Zero),
+        budget,
+        |choice, owner| {
+            if !unsafe_or_inside.put(choice) {
+                safe_exits[leader(owner)] -= 1;
+            }
+            let falls =
+                chances[owner] == Chance::One && safe_exits[leader(owner)] == 0 && !is_won(owner);
+            if falls {
+                chances[owner] = Chance::Between;
+            }
+            falls
+        },
+    )?;
     for choice in unsafe_or_inside.zeroes() {
         let goal = &mut goals[leader(predecessors.owner(choice))];
         if *goal == NONE {

@@ -10,7 +10,8 @@ use crate::mdp::progress::STATES_PER_REPORT;
 use crate::mdp::transitions::Transitions;
 use crate::{Budget, Limit};
 
-/// The states of unknown value that the first `roots` states depend on, with their end components merged.
+/// The states of unknown value that the first `roots` states depend on, with their end components
+/// merged.
 pub(super) struct Quotient<'a> {
     graph: &'a Transitions,
     ends: &'a EndComponents,
@@ -36,25 +37,38 @@ impl<'a> Quotient<'a> {
         let states = graph.state_count();
         budget.reserve(40 * states)?;
         let is_open = |state: &usize| chances[*state] == Chance::Between;
-        let successors =
-            |state: usize| graph.successors(state).iter().map(|&next| next as usize).filter(is_open);
+        let successors = |state: usize| {
+            graph.successors(state).iter().map(|&next| next as usize).filter(is_open)
+        };
         let open = reachable(states, (0..roots).filter(is_open), successors);
         budget.spend(open.len())?;
         let mut node_of = vec![NONE; states];
         open.iter().enumerate().for_each(|(node, &state)| node_of[state] = node as u32);
-        let blocks = components(open.len(), |node| successors(open[node]).map(|next| node_of[next] as usize));
+        let blocks = components(open.len(), |node| {
+            successors(open[node]).map(|next| node_of[next] as usize)
+        });
         budget.spend(open.len())?;
         node_of.fill(NONE);
         // Values flow backwards, so sweeps start with the states that were found last.
         let mut order: Vec<_> =
             blocks.of.iter().zip(open).map(|(&block, state)| (block, state as u32)).collect();
         order.sort_unstable_by_key(|&(block, state)| (block, !ends.leader[state as usize], state));
-        let bounds = |chance: &Chance| [(*chance == Chance::One).into(), (*chance != Chance::Zero).into()];
+        let bounds =
+            |chance: &Chance| [(*chance == Chance::One).into(), (*chance != Chance::Zero).into()];
         let values = chances.iter().map(bounds).collect();
-        Ok(Self { graph, ends, values, order, node_of, origins: Vec::new(), block: Block::default() })
+        Ok(Self {
+            graph,
+            ends,
+            values,
+            order,
+            node_of,
+            origins: Vec::new(),
+            block: Block::default(),
+        })
     }
 
-    /// Brings all bounds within a relative `precision`, and gives each leader its best exit in `goals`.
+    /// Brings all bounds within a relative `precision`, and gives each leader its best exit in
+    /// `goals`.
     pub fn solve(
         &mut self,
         precision: f64,
@@ -101,16 +115,22 @@ impl<'a> Quotient<'a> {
             let choices = class.iter().flat_map(|&(_, state)| graph.choices(state as usize));
             for choice in choices.filter(|&choice| !inside.contains(choice)) {
                 // A choice can be repeated until it leads elsewhere.
-                let onward = || graph.branches(choice).filter(|&(target, _)| leader[target] != class[0].1);
-                let total = onward().map(|(_, probability)| probability).sum::<f64>().max(f64::MIN_POSITIVE);
+                let onward =
+                    || graph.branches(choice).filter(|&(target, _)| leader[target] != class[0].1);
+                let total = onward()
+                    .map(|(_, probability)| probability)
+                    .sum::<f64>()
+                    .max(f64::MIN_POSITIVE);
                 let mut exit = Exit::default();
                 for (target, probability) in onward() {
                     let (probability, [lower, upper]) = (probability / total, self.values[target]);
                     match self.node_of[leader[target] as usize] {
                         NONE => {
                             exit.probability += probability;
-                            exit.value =
-                                [exit.value[0] + probability * lower, exit.value[1] + probability * upper];
+                            exit.value = [
+                                exit.value[0] + probability * lower,
+                                exit.value[1] + probability * upper,
+                            ];
                         }
                         node => self.block.graph.add_branch(node, probability),
                     }

@@ -51,12 +51,19 @@ impl Vectors {
     fn new(automaton: &Automaton, kind: Construction) -> Result<(Self, Alphabet), Limit> {
         let order = layout::state_order(automaton);
         let mut placed_before = vec![Vec::new(); order.len() + 1];
-        for (proposition, place) in layout::proposition_places(automaton, &order).into_iter().enumerate() {
+        for (proposition, place) in
+            layout::proposition_places(automaton, &order).into_iter().enumerate()
+        {
             placed_before[place].push(proposition);
         }
         let mut slots = Slots::default();
-        let mut vectors =
-            Self { order, in_subset_phase: slots.take()?, first: vec![], second: vec![], carried: vec![] };
+        let mut vectors = Self {
+            order,
+            in_subset_phase: slots.take()?,
+            first: vec![],
+            second: vec![],
+            carried: vec![],
+        };
         let mut alphabet = vec![vectors.in_subset_phase; automaton.propositions().len()];
         for (place, propositions) in placed_before.into_iter().enumerate() {
             for proposition in propositions {
@@ -76,8 +83,11 @@ impl Vectors {
     /// The raw step: each next variable holds if some flow sets it.
     fn flows<'a>(&self, automaton: &'a Automaton) -> Vec<Flow<'a>> {
         let place: FxHashMap<StateId, usize> = self.order.iter().copied().zip(0..).collect();
-        let flow =
-            |source: Slot, guard, target: Slot| Flow { source: source.now(), guard, target: target.next() };
+        let flow = |source: Slot, guard, target: Slot| Flow {
+            source: source.now(),
+            guard,
+            target: target.next(),
+        };
         static ALWAYS: Guard = Guard::TRUE;
         let mut flows = vec![flow(self.in_subset_phase, &ALWAYS, self.in_subset_phase)];
         for (from, &state) in self.order.iter().enumerate() {
@@ -90,7 +100,9 @@ impl Vectors {
                     guard,
                     self.second[to],
                 ));
-                flows.extend(self.carried.get(to).map(|&carried| flow(self.second[from], guard, carried)));
+                flows.extend(
+                    self.carried.get(to).map(|&carried| flow(self.second[from], guard, carried)),
+                );
             }
         }
         flows
@@ -106,7 +118,10 @@ impl Vectors {
     }
 
     fn phases(&self, from_subset: bool, to_subset: bool) -> Set {
-        Set::cube([(self.in_subset_phase.next(), from_subset), (self.in_subset_phase.now(), to_subset)])
+        Set::cube([
+            (self.in_subset_phase.next(), from_subset),
+            (self.in_subset_phase.now(), to_subset),
+        ])
     }
 
     /// The step to `(vector,∅)`, where `vector` is not empty.
@@ -118,15 +133,18 @@ impl Vectors {
     /// The plain and the accepting edges, from raw results to states.
     fn edges(&self, kind: Construction, budget: &Budget) -> Result<(Set, Set), Limit> {
         let breakpoint = Set::equal(next(&self.first).zip(next(&self.second)), budget)?;
-        let copy =
-            Set::equal(self.first.iter().chain(&self.second).map(|slot| (slot.now(), slot.next())), budget)?;
+        let copy = Set::equal(
+            self.first.iter().chain(&self.second).map(|slot| (slot.now(), slot.next())),
+            budget,
+        )?;
         let restart = self.restart_with(&self.first, budget)?;
         let mut accepting = restart.intersect(&breakpoint, budget)?;
         if let Some(promoted) = self.promoted(kind) {
-            accepting =
-                accepting.union(&self.restart_with(promoted, budget)?.minus(&breakpoint, budget)?, budget)?;
+            accepting = accepting
+                .union(&self.restart_with(promoted, budget)?.minus(&breakpoint, budget)?, budget)?;
         }
-        let mut plain = vec![copy.minus(&breakpoint, budget)?.intersect(&self.phases(false, false), budget)];
+        let mut plain =
+            vec![copy.minus(&breakpoint, budget)?.intersect(&self.phases(false, false), budget)];
         if kind.starts_with_subsets() {
             let most = if kind == Construction::SldbaSingle { 1 } else { usize::MAX };
             let within = self
@@ -145,11 +163,17 @@ impl Vectors {
 }
 
 impl Breakpoints {
-    pub(crate) fn new(automaton: &Automaton, kind: Construction, budget: &Budget) -> Result<Self, Limit> {
+    pub(crate) fn new(
+        automaton: &Automaton,
+        kind: Construction,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
         let (vectors, alphabet) = Vectors::new(automaton, kind)?;
-        let state_slots = || vectors.first.iter().chain(&vectors.second).chain([&vectors.in_subset_phase]);
+        let state_slots =
+            || vectors.first.iter().chain(&vectors.second).chain([&vectors.in_subset_phase]);
         let now: Variables = state_slots().map(|slot| slot.now()).collect();
-        let next: Variables = state_slots().chain(&vectors.carried).map(|slot| slot.next()).collect();
+        let next: Variables =
+            state_slots().chain(&vectors.carried).map(|slot| slot.next()).collect();
 
         let mut flows = vectors.flows(automaton);
         flows.sort_by_key(|flow| (flow.target, flow.source));
@@ -159,17 +183,22 @@ impl Breakpoints {
             next.in_order().iter().map(|&target| (target, Set::empty())).collect();
         let mut nodes = 0;
         for incoming in flows.chunk_by(|a, b| a.target == b.target) {
-            let terms =
-                incoming.iter().map(|flow| Set::holds(flow.source).intersect(&letters[flow.guard], budget));
+            let terms = incoming
+                .iter()
+                .map(|flow| Set::holds(flow.source).intersect(&letters[flow.guard], budget));
             let function = Set::any(terms, budget)?;
             nodes += function.nodes();
-            // With functions this large, a race need not wait for the first layers to tell the pace.
+            // With functions this large, a race need not wait for the first layers to tell the
+            // pace.
             if nodes > 10 * functions.len() {
                 budget.report_progress(1.0);
             }
             functions.insert(incoming[0].target, function);
         }
-        let parts = next.in_order().iter().map(|target| Set::holds(*target).iff(&functions[target], budget));
+        let parts = next
+            .in_order()
+            .iter()
+            .map(|target| Set::holds(*target).iff(&functions[target], budget));
         let relation = Relation::new(parts, budget)?;
         let irregular = relation.nodes() > SMALL_RELATION + 40 * vectors.order.len();
         let walk = if irregular {
@@ -178,17 +207,23 @@ impl Breakpoints {
             None
         };
 
-        let is_initial =
-            |(state, slot): (&StateId, &Slot)| (slot.now(), automaton.initial().binary_search(state).is_ok());
+        let is_initial = |(state, slot): (&StateId, &Slot)| {
+            (slot.now(), automaton.initial().binary_search(state).is_ok())
+        };
         let start = (vectors.order.iter().zip(&vectors.first).map(is_initial))
             .chain(vectors.second.iter().map(|slot| (slot.now(), false)))
             .chain([(vectors.in_subset_phase.now(), kind.starts_with_subsets())]);
         let initial = if automaton.initial().is_empty() { Set::empty() } else { Set::cube(start) };
         // A state has at most one accepting edge on each letter.
-        let stored =
-            alphabet.0.iter().chain(state_slots()).map(|slot| (slot.now(), slot.stored_now())).collect();
+        let stored = alphabet
+            .0
+            .iter()
+            .chain(state_slots())
+            .map(|slot| (slot.now(), slot.stored_now()))
+            .collect();
         let (plain, accepting) = vectors.edges(kind, budget)?;
-        let encoded = Encoded { alphabet, now, next, initial, plain, accepting, stored, relation, walk };
+        let encoded =
+            Encoded { alphabet, now, next, initial, plain, accepting, stored, relation, walk };
         Ok(Self { encoded, kind, vectors })
     }
 
@@ -207,11 +242,17 @@ impl Breakpoints {
     }
 
     /// The number of transitions (a state, one letter and a successor) that leave `states`.
-    pub(crate) fn count_transitions(&self, states: &Set, budget: &Budget) -> Result<BigUint, Limit> {
+    pub(crate) fn count_transitions(
+        &self,
+        states: &Set,
+        budget: &Budget,
+    ) -> Result<BigUint, Limit> {
         let (encoded, vectors) = (&self.encoded, &self.vectors);
         // A raw result has at most one plain and one accepting edge, apart from the jumps.
-        let results =
-            [encoded.plain.exists(&encoded.now, budget)?, encoded.accepting.exists(&encoded.now, budget)?];
+        let results = [
+            encoded.plain.exists(&encoded.now, budget)?,
+            encoded.accepting.exists(&encoded.now, budget)?,
+        ];
         let mut total: BigUint = encoded.count_steps(states, &results, budget)?.into_iter().sum();
         if self.kind.starts_with_subsets() {
             let subsets = states.intersect(&Set::holds(vectors.in_subset_phase.now()), budget)?;
@@ -220,7 +261,9 @@ impl Breakpoints {
             let by_size = sizes
                 .map(|size| Set::with_count(&reached, size..=size, budget))
                 .collect::<Result<Vec<_>, _>>()?;
-            for (count, size) in encoded.count_steps(&subsets, &by_size, budget)?.into_iter().zip(1_usize..) {
+            for (count, size) in
+                encoded.count_steps(&subsets, &by_size, budget)?.into_iter().zip(1_usize..)
+            {
                 total += if self.kind == Construction::SldbaSingle {
                     count * size
                 } else {

@@ -91,8 +91,9 @@ impl<'a> Families<'a> {
         call: Call,
         compute: impl FnOnce(&mut Self) -> Result<Family, Limit>,
     ) -> Result<Family, Limit> {
-        let hash =
-            (u64::from(call.left) << 32 | u64::from(call.right)).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
+        let hash = (u64::from(call.left) << 32 | u64::from(call.right))
+            .wrapping_mul(0x9E37_79B9_7F4A_7C15)
+            >> 32;
         let (known, result) = self.cache[hash as usize & (self.cache.len() - 1)];
         if known == call {
             return Ok(result);
@@ -105,7 +106,10 @@ impl<'a> Families<'a> {
 
     /// The family of one set, whose elements are sorted.
     pub(super) fn singleton(&mut self, elements: &[u32]) -> Result<Family, Limit> {
-        elements.iter().rev().try_fold(EMPTY_SET, |rest, &element| self.node(element, NO_SETS, rest))
+        elements
+            .iter()
+            .rev()
+            .try_fold(EMPTY_SET, |rest, &element| self.node(element, NO_SETS, rest))
     }
 
     pub(super) fn union(&mut self, left: Family, right: Family) -> Result<Family, Limit> {
@@ -134,9 +138,11 @@ impl<'a> Families<'a> {
         operation: impl Fn(&mut Self, Family, Family) -> Result<Family, Limit>,
     ) -> Result<Family, Limit> {
         self.cached(call, |families| {
-            let element =
-                families.nodes[call.left as usize].element.min(families.nodes[call.right as usize].element);
-            let (left, right) = (families.split(call.left, element), families.split(call.right, element));
+            let element = families.nodes[call.left as usize]
+                .element
+                .min(families.nodes[call.right as usize].element);
+            let (left, right) =
+                (families.split(call.left, element), families.split(call.right, element));
             let (without, with) =
                 (operation(families, left.0, right.0)?, operation(families, left.1, right.1)?);
             families.node(element, without, with)
@@ -236,7 +242,8 @@ impl<'a> Families<'a> {
     pub(super) fn import(&mut self, other: &Families, root: Family) -> Result<Family, Limit> {
         let mut moved: Vec<Family> = (0..=root.max(EMPTY_SET)).collect();
         for (at, node) in other.used(root) {
-            moved[at] = self.node(node.element, moved[node.without as usize], moved[node.with as usize])?;
+            moved[at] =
+                self.node(node.element, moved[node.without as usize], moved[node.with as usize])?;
         }
         Ok(moved[root as usize])
     }
@@ -265,22 +272,25 @@ impl<'a> Families<'a> {
         // For each node, its BDD from its own level, from one level higher, and so on.
         let mut done: Vec<Vec<BddPointer>> = vec![Vec::new(); root.max(EMPTY_SET) as usize + 1];
         done[EMPTY_SET as usize].push(BddPointer::one());
-        let from = |level: usize, family: Family, done: &mut [Vec<BddPointer>], builder: &mut Builder| {
-            if family == NO_SETS {
-                return Ok(BddPointer::zero());
-            }
-            let (own, padded) =
-                (order.len().min(self.nodes[family as usize].element as usize), &mut done[family as usize]);
-            self.budget.spend(2 + 2 * (own - level).saturating_sub(padded.len()))?;
-            while padded.len() <= own - level {
-                padded.push(builder.node(
-                    order[own - padded.len()],
-                    padded[padded.len() - 1],
-                    BddPointer::zero(),
-                ));
-            }
-            Ok::<_, Limit>(padded[own - level])
-        };
+        let from =
+            |level: usize, family: Family, done: &mut [Vec<BddPointer>], builder: &mut Builder| {
+                if family == NO_SETS {
+                    return Ok(BddPointer::zero());
+                }
+                let (own, padded) = (
+                    order.len().min(self.nodes[family as usize].element as usize),
+                    &mut done[family as usize],
+                );
+                self.budget.spend(2 + 2 * (own - level).saturating_sub(padded.len()))?;
+                while padded.len() <= own - level {
+                    padded.push(builder.node(
+                        order[own - padded.len()],
+                        padded[padded.len() - 1],
+                        BddPointer::zero(),
+                    ));
+                }
+                Ok::<_, Limit>(padded[own - level])
+            };
         for (at, node) in self.used(root) {
             let level = node.element as usize;
             let low = from(level + 1, node.without, &mut done, &mut builder)?;

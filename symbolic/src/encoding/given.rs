@@ -19,14 +19,19 @@ pub(crate) fn encode_given(automaton: &Automaton, budget: &Budget) -> Result<Enc
     let is_accepting = take(1)?[0].next();
     let alphabet = Alphabet(take(automaton.propositions().len())?);
     let number = |state: StateId, copy: fn(Slot) -> Variable| {
-        bits.iter().rev().enumerate().map(move |(bit, &slot)| (copy(slot), state.index() >> bit & 1 == 1))
+        bits.iter()
+            .rev()
+            .enumerate()
+            .map(move |(bit, &slot)| (copy(slot), state.index() >> bit & 1 == 1))
     };
     let letters = alphabet.guards(automaton, budget)?;
-    let edges =
-        automaton.states().flat_map(|state| automaton.edges(state).iter().map(move |edge| (state, edge)));
+    let edges = automaton
+        .states()
+        .flat_map(|state| automaton.edges(state).iter().map(move |edge| (state, edge)));
     let edges = edges.map(|(state, edge)| {
         let ends = number(state, Slot::now).chain(number(edge.target, Slot::next));
-        Set::cube(ends.chain([(is_accepting, edge.accepting)])).intersect(&letters[&edge.guard], budget)
+        Set::cube(ends.chain([(is_accepting, edge.accepting)]))
+            .intersect(&letters[&edge.guard], budget)
     });
     let arrive = Set::equal(bits.iter().map(|slot| (slot.now(), slot.next())), budget)?;
     let targets = bits.iter().map(|slot| (slot.next(), slot.stored_next()));

@@ -62,7 +62,8 @@ impl Alphabet {
     }
 
     pub(crate) fn letters(&self, guard: &Guard, budget: &Budget) -> Result<Set, Limit> {
-        diagram::rename(&guard.to_bdd(), |read| self.0[read.to_index()].now(), budget).map(Set::from)
+        diagram::rename(&guard.to_bdd(), |read| self.0[read.to_index()].now(), budget)
+            .map(Set::from)
     }
 
     /// The letters of each guard of `automaton`.
@@ -81,7 +82,10 @@ impl Alphabet {
     }
 
     pub(crate) fn letter(&self, chosen: &Variables) -> Letter {
-        (0..self.0.len()).filter(|&index| chosen.contains(self.0[index].now())).map(PropId::new).collect()
+        (0..self.0.len())
+            .filter(|&index| chosen.contains(self.0[index].now()))
+            .map(PropId::new)
+            .collect()
     }
 }
 

@@ -29,7 +29,8 @@ pub(crate) struct Encoded {
     pub(crate) initial: Set,
     pub(crate) plain: Set,
     pub(crate) accepting: Set,
-    /// The variables that identify an accepting edge, each with the one that stores it. The letter comes first.
+    /// The variables that identify an accepting edge, each with the one that stores it. The letter
+    /// comes first.
     pub(crate) stored: Vec<(Variable, Variable)>,
     relation: Relation,
     /// Takes the relation's place in images, where it is faster.
@@ -67,7 +68,8 @@ impl Encoded {
         mut visit: impl FnMut(&Set) -> Result<(), Limit>,
     ) -> Result<Set, Limit> {
         let mut image = self.images(budget)?;
-        let (mut reached, mut layer, mut states, mut depth) = (Set::empty(), self.initial.clone(), 0.0, 0);
+        let (mut reached, mut layer, mut states, mut depth) =
+            (Set::empty(), self.initial.clone(), 0.0, 0);
         while !layer.is_empty() {
             visit(&layer)?;
             reached = reached.union(&layer, budget)?;
@@ -83,13 +85,23 @@ impl Encoded {
     }
 
     /// The states of `within`, with the letters, that have an edge into `targets`.
-    pub(crate) fn preimage(&self, targets: &Set, within: &Set, budget: &Budget) -> Result<Set, Limit> {
+    pub(crate) fn preimage(
+        &self,
+        targets: &Set,
+        within: &Set,
+        budget: &Budget,
+    ) -> Result<Set, Limit> {
         let raw = targets.join(&self.landing(budget)?, &self.now, budget)?;
         self.relation.join(&raw.intersect(within, budget)?, &self.next, budget)
     }
 
     /// For each of `results`, the pairs of one of `sources` and a letter whose raw result is in it.
-    fn count_steps(&self, sources: &Set, results: &[Set], budget: &Budget) -> Result<Vec<BigUint>, Limit> {
+    fn count_steps(
+        &self,
+        sources: &Set,
+        results: &[Set],
+        budget: &Budget,
+    ) -> Result<Vec<BigUint>, Limit> {
         if let Some(walk) = &self.walk
             && sources.count(&self.now, budget)?.bits() < 64
         {

@@ -1,4 +1,5 @@
-//! A relation kept as a conjunction of clusters, with each variable quantified as early as possible.
+//! A relation kept as a conjunction of clusters, with each variable quantified as early as
+//! possible.
 
 use rustc_hash::FxHashSet;
 
@@ -22,7 +23,8 @@ impl Relation {
         let mut open = Set::everything();
         for part in parts {
             let part = part?;
-            let joined = budget.attempt(40 * CLUSTER_NODES as u64, |budget| open.intersect(&part, budget))?;
+            let joined = budget
+                .attempt(40 * CLUSTER_NODES as u64, |budget| open.intersect(&part, budget))?;
             match joined.filter(|joined| joined.nodes() <= CLUSTER_NODES) {
                 Some(joined) => open = joined,
                 None => clusters.push(std::mem::replace(&mut open, part)),
@@ -37,12 +39,18 @@ impl Relation {
     }
 
     /// `∃ quantified. set ∧ self`.
-    pub(crate) fn join(&self, set: &Set, quantified: &Variables, budget: &Budget) -> Result<Set, Limit> {
+    pub(crate) fn join(
+        &self,
+        set: &Set,
+        quantified: &Variables,
+        budget: &Budget,
+    ) -> Result<Set, Limit> {
         // A variable goes with the last cluster that reads it, or else with the first.
         let mut left: FxHashSet<_> = quantified.in_order().iter().copied().collect();
         let mut schedule: Vec<Variables> = Vec::new();
         for support in self.supports[1..].iter().rev() {
-            schedule.push(support.iter().copied().filter(|variable| left.remove(variable)).collect());
+            schedule
+                .push(support.iter().copied().filter(|variable| left.remove(variable)).collect());
         }
         schedule.push(left.into_iter().collect());
         let mut steps = self.clusters.iter().zip(schedule.iter().rev());

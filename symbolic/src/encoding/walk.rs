@@ -40,8 +40,9 @@ impl Walk {
         }
         let mut seen = rustc_hash::FxHashSet::default();
         let guards = flows.iter().map(|flow| flow.guard).filter(|&guard| seen.insert(guard));
-        let place =
-            |variables: &Variables, variable| variables.in_order().partition_point(|&other| other < variable);
+        let place = |variables: &Variables, variable| {
+            variables.in_order().partition_point(|&other| other < variable)
+        };
         let mut images = Vec::new();
         for class in partition(&Guard::TRUE, guards, MAX_CLASSES, budget)? {
             let letter = class.letters.some_letter().unwrap_or_default();
@@ -73,7 +74,8 @@ impl Walk {
             let known = results.import(&earlier, given_before)?;
             let mut fresh = NO_SETS;
             for (_, image) in &self.images {
-                // A table of its own for each letter frees the many nodes that are only intermediate.
+                // A table of its own for each letter frees the many nodes that are only
+                // intermediate.
                 let mut work = Families::new(budget);
                 let own = walk(&sources, root, image, &mut work)?;
                 let own = results.import(&work, own)?;
@@ -101,7 +103,8 @@ impl Walk {
             let mut work = Families::counting(budget);
             let own = walk(&sources, root, image, &mut work)?;
             for (count, result) in counts.iter_mut().zip(results) {
-                *count += letters.count_letters(propositions) * work.count_within(own, result, &self.next)?;
+                *count += letters.count_letters(propositions)
+                    * work.count_within(own, result, &self.next)?;
             }
         }
         Ok(counts)

@@ -39,9 +39,12 @@ impl<'a> Board<'a> {
         let letters = spoiler.alphabet.guards(duplicator, budget)?;
         let (found, mut answers) = (duplicator.components(), Vec::new());
         for state in duplicator.states() {
-            // Those whose goals change least often come first, so that their conjunction is remembered.
+            // Those whose goals change least often come first, so that their conjunction is
+            // remembered.
             let mut edges: Vec<_> = duplicator.edges(state).iter().collect();
-            edges.sort_by_key(|edge| (found.of[edge.target.index()], !edge.accepting, edge.target == state));
+            edges.sort_by_key(|edge| {
+                (found.of[edge.target.index()], !edge.accepting, edge.target == state)
+            });
             let answer = |edge: &crate::Edge| Answer {
                 letters: letters[&edge.guard].clone(),
                 target: edge.target.index(),
@@ -69,8 +72,9 @@ impl<'a> Board<'a> {
         self.answers.len()
     }
 
-    /// The letters and raw results for which one of the spoiler's `edges` forces the duplicator from
-    /// `state` into `after_accepting` over his accepting edges, and into `after_plain` over the others.
+    /// The letters and raw results for which one of the spoiler's `edges` forces the duplicator
+    /// from `state` into `after_accepting` over his accepting edges, and into `after_plain` over
+    /// the others.
     pub(super) fn forcing(
         &self,
         state: usize,
@@ -80,19 +84,26 @@ impl<'a> Board<'a> {
     ) -> Result<Set, Limit> {
         let mut forced = Set::everything();
         for answer in &self.answers[state] {
-            let goal = &if answer.accepting { after_accepting } else { after_plain }.0[answer.target];
+            let goal =
+                &if answer.accepting { after_accepting } else { after_plain }.0[answer.target];
             let own = self
                 .implications
                 .apply(&answer.letters, goal, |letters, goal| letters.implies(goal, self.budget))?;
-            forced =
-                self.intersections.apply(&forced, &own, |forced, own| forced.intersect(own, self.budget))?;
+            forced = self
+                .intersections
+                .apply(&forced, &own, |forced, own| forced.intersect(own, self.budget))?;
         }
-        self.landings
-            .apply(&forced, edges, |forced, edges| forced.join(edges, &self.spoiler.now, self.budget))
+        self.landings.apply(&forced, edges, |forced, edges| {
+            forced.join(edges, &self.spoiler.now, self.budget)
+        })
     }
 
     /// The states from which one of `steps` is among the `forcing` ones.
-    pub(super) fn controllable_predecessors(&self, steps: &Set, forcing: &Set) -> Result<Set, Limit> {
+    pub(super) fn controllable_predecessors(
+        &self,
+        steps: &Set,
+        forcing: &Set,
+    ) -> Result<Set, Limit> {
         self.predecessors
             .apply(steps, forcing, |steps, forcing| steps.join(forcing, &self.choice, self.budget))
     }
@@ -114,7 +125,8 @@ impl<'a> Board<'a> {
         }
     }
 
-    /// The positions that plays reach from `start`, where `steps(state, sources)` are the spoiler's.
+    /// The positions that plays reach from `start`, where `steps(state, sources)` are the
+    /// spoiler's.
     ///
     /// `μ X. start ∪ successors(X)`
     pub(super) fn reachable(
@@ -126,13 +138,14 @@ impl<'a> Board<'a> {
         let (mut reached, mut fresh) = (Positions::none(self.states()), start);
         while fresh.0.iter().any(|set| !set.is_empty()) {
             for state in 0..self.states() {
-                let sources =
-                    std::mem::replace(&mut fresh.0[state], Set::empty()).minus(&reached.0[state], budget)?;
+                let sources = std::mem::replace(&mut fresh.0[state], Set::empty())
+                    .minus(&reached.0[state], budget)?;
                 if sources.is_empty() {
                     continue;
                 }
                 reached.0[state] = reached.0[state].union(&sources, budget)?;
-                let arrivals = steps(state, &sources)?.join(&self.any_edge, &self.spoiler.next, budget)?;
+                let arrivals =
+                    steps(state, &sources)?.join(&self.any_edge, &self.spoiler.next, budget)?;
                 for answer in &self.answers[state] {
                     let targets = arrivals.join(&answer.letters, &letter, budget)?;
                     fresh.0[answer.target] = fresh.0[answer.target].union(&targets, budget)?;
@@ -153,7 +166,9 @@ fn components(duplicator: &Automaton, found: &Components) -> Vec<Component> {
         component.predecessors.push(Vec::new());
     }
     for (state, &number) in duplicator.states().zip(&found.of) {
-        for edge in duplicator.edges(state).iter().filter(|edge| found.of[edge.target.index()] == number) {
+        for edge in
+            duplicator.edges(state).iter().filter(|edge| found.of[edge.target.index()] == number)
+        {
             let component = &mut components[number as usize];
             component.predecessors[places[edge.target.index()]].push(places[state.index()]);
             component.has_accepting_edge |= edge.accepting;

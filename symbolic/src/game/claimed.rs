@@ -27,8 +27,12 @@ impl Claimed<'_> {
         after_accepting: &Positions,
         after_plain: &Positions,
     ) -> Result<Set, Limit> {
-        let forcing =
-            self.board.forcing(state, &self.board.spoiler.accepting, after_accepting, after_plain)?;
+        let forcing = self.board.forcing(
+            state,
+            &self.board.spoiler.accepting,
+            after_accepting,
+            after_plain,
+        )?;
         self.repeats.0[state].intersect(&forcing, self.board.budget)
     }
 }
@@ -47,8 +51,9 @@ impl Arena for Claimed<'_> {
         let (board, budget) = (self.board, self.board.budget);
         let repeats = won.with(component, |state| self.forcing_repeats(state, won, recurring))?;
         let seeds = won.with(component, |state| {
-            let seeds =
-                repeats.0[state].exists(&board.choice, budget)?.intersect(&recurring.0[state], budget)?;
+            let seeds = repeats.0[state]
+                .exists(&board.choice, budget)?
+                .intersect(&recurring.0[state], budget)?;
             seeds.union(&won.0[state], budget)
         })?;
         // The duplicator may store any accepting edge that she takes, so she must win that way too.
@@ -56,8 +61,9 @@ impl Arena for Claimed<'_> {
             .may_update
             .then(|| won.with(component, |state| repeats.0[state].exists(&self.stored, budget)))
             .transpose()?;
-        let mut offer =
-            offers.as_ref().map(|offers| board.approach(offers, &board.spoiler.accepting, Some(won)));
+        let mut offer = offers
+            .as_ref()
+            .map(|offers| board.approach(offers, &board.spoiler.accepting, Some(won)));
         let mut step = board.approach(
             self.steps,
             if self.may_update { &board.spoiler.plain } else { &board.any_edge },
@@ -85,7 +91,8 @@ pub(super) fn spoiler_wins(
     let each = |set: &dyn Fn(usize) -> Result<Set, Limit>| Positions::tabulate(board.states(), set);
     let keeping = |edges| {
         each(&|state| {
-            classic.steps.0[state].intersect(&board.forcing(state, edges, classic_won, classic_won)?, budget)
+            classic.steps.0[state]
+                .intersect(&board.forcing(state, edges, classic_won, classic_won)?, budget)
         })
     };
     let (steps, accepting_steps) = (keeping(&board.any_edge)?, keeping(&spoiler.accepting)?);
@@ -102,17 +109,22 @@ pub(super) fn spoiler_wins(
     for (variables, may_update) in stages {
         let mut stored = spoiler.stored[..variables].to_vec();
         stored.sort_unstable();
-        let is_stored = Relation::new(stored.iter().map(|&pair| Set::equal([pair], budget)), budget)?;
+        let is_stored =
+            Relation::new(stored.iter().map(|&pair| Set::equal([pair], budget)), budget)?;
         let repeats = each(&|state| is_stored.intersect(&accepting_steps.0[state], budget))?;
         let stored = stored.into_iter().map(|(_, stored)| stored).collect();
         let claimed = Claimed { board, positions: won, steps: &steps, repeats, stored, may_update };
         won = positions::solve(&claimed, &board.components)?;
         // μ X. winning_claims ∪ controllable_predecessors(X)
         let claim = board.choice.and(&claimed.stored);
-        let mut waiting = each(&|state| claimed.forcing_repeats(state, &won, &won)?.exists(&claim, budget))?;
+        let mut waiting =
+            each(&|state| claimed.forcing_repeats(state, &won, &won)?.exists(&claim, budget))?;
         for component in &board.components {
-            waiting =
-                waiting.close_under(component, budget, board.approach(&steps, &board.any_edge, None))?;
+            waiting = waiting.close_under(
+                component,
+                budget,
+                board.approach(&steps, &board.any_edge, None),
+            )?;
         }
         if !wins(&waiting)? {
             return Ok(false);

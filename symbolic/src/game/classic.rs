@@ -25,8 +25,14 @@ impl Arena for Classic<'_> {
         let Self { board, steps, .. } = self;
         let seeds = won.with(component, |state| {
             let forcing = board.forcing(state, &board.spoiler.accepting, won, recurring)?;
-            board.controllable_predecessors(&steps.0[state], &forcing)?.union(&won.0[state], board.budget)
+            board
+                .controllable_predecessors(&steps.0[state], &forcing)?
+                .union(&won.0[state], board.budget)
         })?;
-        seeds.close_under(component, board.budget, board.approach(steps, &board.spoiler.plain, Some(won)))
+        seeds.close_under(
+            component,
+            board.budget,
+            board.approach(steps, &board.spoiler.plain, Some(won)),
+        )
     }
 }

@@ -28,7 +28,8 @@ pub enum Claim {
 
 /// The first of `games` in which `duplicator` simulates `spoiler`, or its construction `kind`.
 ///
-/// Both automata are over the same propositions. A duplicator with no edge plays on in a rejecting sink.
+/// Both automata are over the same propositions. A duplicator with no edge plays on in a rejecting
+/// sink.
 pub fn first_win(
     duplicator: &Automaton,
     spoiler: &Automaton,
@@ -43,23 +44,31 @@ pub fn first_win(
     let mut duplicator = duplicator.trimmed().with_one_initial_state();
     duplicator.merge_edges(budget)?;
     duplicator.complete(budget)?;
-    let (board, start) = (Board::new(&duplicator, &spoiler, budget)?, duplicator.initial()[0].index());
-    let wins_at_start = |won: &Positions| Ok(!won.0[start].intersect(&spoiler.initial, budget)?.is_empty());
+    let (board, start) =
+        (Board::new(&duplicator, &spoiler, budget)?, duplicator.initial()[0].index());
+    let wins_at_start =
+        |won: &Positions| Ok(!won.0[start].intersect(&spoiler.initial, budget)?.is_empty());
 
     let all_steps = spoiler.steps_from(&spoiler.reachable(budget, |_| Ok(()))?, budget)?;
     let mut initial = Positions::none(board.states());
     initial.0[start] = spoiler.initial.clone();
-    let positions =
-        board.reachable(initial, |_, sources: &Set| all_steps.join(sources, &spoiler.now, budget))?;
-    let steps =
-        Positions::tabulate(board.states(), |state| all_steps.intersect(&positions.0[state], budget))?;
+    let positions = board
+        .reachable(initial, |_, sources: &Set| all_steps.join(sources, &spoiler.now, budget))?;
+    let steps = Positions::tabulate(board.states(), |state| {
+        all_steps.intersect(&positions.0[state], budget)
+    })?;
     let classic = Classic { board: &board, positions, steps };
 
     let classic_won = positions::solve(&classic, &board.components)?;
     for &game in games {
         let spoiler_wins = wins_at_start(&classic_won)?
             && (game == Claim::Nothing
-                || claimed::spoiler_wins(&classic, &classic_won, game == Claim::UpdatedEdge, wins_at_start)?);
+                || claimed::spoiler_wins(
+                    &classic,
+                    &classic_won,
+                    game == Claim::UpdatedEdge,
+                    wins_at_start,
+                )?);
         if !spoiler_wins {
             return Ok(Some(game));
         }

@@ -41,7 +41,8 @@ impl Positions {
         Ok(changed)
     }
 
-    /// `μ X. self ∪ step(X)` on `component`. `step(state, X)` reads `X` at the successors of `state`.
+    /// `μ X. self ∪ step(X)` on `component`. `step(state, X)` reads `X` at the successors of
+    /// `state`.
     pub(super) fn close_under(
         mut self,
         component: &Component,
@@ -56,7 +57,9 @@ impl Positions {
                     let grown = self.0[state].union(&step(state, &self)?, budget)?;
                     if grown != self.0[state] {
                         self.0[state] = grown;
-                        component.predecessors[place].iter().for_each(|&before| stale[before] = true);
+                        component.predecessors[place]
+                            .iter()
+                            .for_each(|&before| stale[before] = true);
                     }
                 }
             }
@@ -71,7 +74,8 @@ pub(super) trait Arena {
     /// The positions that count.
     fn positions(&self) -> &Positions;
 
-    /// `μ X. won ∪ controllable_predecessors(2 → won, 1 → recurring, 0 → X)` on `component`, within `recurring`.
+    /// `μ X. won ∪ controllable_predecessors(2 → won, 1 → recurring, 0 →
+    /// X)` on `component`, within `recurring`.
     fn attractor(
         &self,
         component: &Component,
@@ -87,7 +91,8 @@ pub(super) fn solve(arena: &impl Arena, components: &[Component]) -> Result<Posi
     let mut won = Positions::none(arena.positions().0.len());
     for component in components {
         loop {
-            let mut recurring = won.with(component, |state| Ok(arena.positions().0[state].clone()))?;
+            let mut recurring =
+                won.with(component, |state| Ok(arena.positions().0[state].clone()))?;
             loop {
                 let attracted = arena.attractor(component, &won, &recurring)?;
                 if attracted == recurring {

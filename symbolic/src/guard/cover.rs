@@ -37,10 +37,13 @@ impl Cover<'_> {
         let budget = self.budget;
         budget.spend(lower.size() + upper.size())?;
         let ((lower0, lower1), (upper0, upper1)) = (lower.cofactors(first), upper.cofactors(first));
-        let high = self.with_literal((first, true), &lower1.minus_within(&upper0, budget)?, &upper1)?;
-        let low = self.with_literal((first, false), &lower0.minus_within(&upper1, budget)?, &upper0)?;
-        let left =
-            lower0.minus_within(&low, budget)?.or_within(&lower1.minus_within(&high, budget)?, budget)?;
+        let high =
+            self.with_literal((first, true), &lower1.minus_within(&upper0, budget)?, &upper1)?;
+        let low =
+            self.with_literal((first, false), &lower0.minus_within(&upper1, budget)?, &upper0)?;
+        let left = lower0
+            .minus_within(&low, budget)?
+            .or_within(&lower1.minus_within(&high, budget)?, budget)?;
         let rest = self.between(&left, &upper0.and_within(&upper1, budget)?)?;
         let test = Guard::proposition(first);
         low.minus(&test).or(&high.and(&test)).or_within(&rest, budget)

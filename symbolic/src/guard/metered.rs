@@ -28,8 +28,10 @@ impl Guard {
         if are_words(self, other) {
             return Ok(self.intersects(other));
         }
-        walk(self, other, true, budget)?
-            .map_or_else(|| Ok(!self.combine_within(other, op_function::and, budget)?.is_false()), Ok)
+        walk(self, other, true, budget)?.map_or_else(
+            || Ok(!self.combine_within(other, op_function::and, budget)?.is_false()),
+            Ok,
+        )
     }
 
     /// [`Guard::implies`], charged to `budget`.
@@ -97,9 +99,9 @@ impl Guard {
         match overlap(self, other, budget)? {
             Overlap::AllOfFirst => Ok(other.clone()),
             Overlap::AllOfSecond => Ok(self.clone()),
-            Overlap::None => {
-                budget.spend(SETUP_STEPS).and_then(|()| self.combine_within(other, op_function::or, budget))
-            }
+            Overlap::None => budget
+                .spend(SETUP_STEPS)
+                .and_then(|()| self.combine_within(other, op_function::or, budget)),
             Overlap::Unknown => self.combine_within(other, op_function::or, budget),
         }
     }
@@ -120,7 +122,12 @@ impl Guard {
         }
     }
 
-    fn combine_within(&self, other: &Self, operator: impl Operator, budget: &Budget) -> Result<Self, Limit> {
+    fn combine_within(
+        &self,
+        other: &Self,
+        operator: impl Operator,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
         diagram::apply(&self.to_bdd(), &other.to_bdd(), operator, budget).map(Self::from_bdd)
     }
 }
@@ -176,7 +183,9 @@ impl<'a> Rest<'a> {
     fn cofactors(&self, first: Option<usize>) -> [Self; 2] {
         let Some(first) = first else { return [self.clone(), self.clone()] };
         match self {
-            Self::Word(guard) => <[Guard; 2]>::from(guard.cofactors(PropId::new(first))).map(Self::Word),
+            Self::Word(guard) => {
+                <[Guard; 2]>::from(guard.cofactors(PropId::new(first))).map(Self::Word)
+            }
             Self::Node(bdd, at) => {
                 [Self::Node(bdd, bdd.low_link_of(*at)), Self::Node(bdd, bdd.high_link_of(*at))]
             }
@@ -185,7 +194,12 @@ impl<'a> Rest<'a> {
 }
 
 /// Whether `second` has the value `wanted` on some letter of `first`, if a short walk shows it.
-fn walk(first: &Guard, second: &Guard, wanted: bool, budget: &Budget) -> Result<Option<bool>, Limit> {
+fn walk(
+    first: &Guard,
+    second: &Guard,
+    wanted: bool,
+    budget: &Budget,
+) -> Result<Option<bool>, Limit> {
     let mut fuel = LONGEST_WALK;
     let found = search(&Rest::of(first), &Rest::of(second), wanted, &mut fuel);
     budget.spend(1 + (LONGEST_WALK - fuel) / 2).map(|()| found)
@@ -201,7 +215,10 @@ fn search(first: &Rest, second: &Rest, wanted: bool, fuel: &mut usize) -> Option
     *fuel = fuel.checked_sub(1)?;
     let [first_low, first_high] = first.cofactors((own <= other).then_some(own));
     let [second_low, second_high] = second.cofactors((other <= own).then_some(other));
-    Some(search(&first_low, &second_low, wanted, fuel)? || search(&first_high, &second_high, wanted, fuel)?)
+    Some(
+        search(&first_low, &second_low, wanted, fuel)?
+            || search(&first_high, &second_high, wanted, fuel)?,
+    )
 }
 
 #[cfg(test)]
@@ -211,14 +228,16 @@ mod tests {
     #[test]
     fn the_quick_operations_agree_with_the_plain_ones() {
         let budget = Budget::unlimited();
-        let mut guards: Vec<_> = [0, 2, 5, 6, 9].map(|index| Guard::proposition(PropId::new(index))).into();
+        let mut guards: Vec<_> =
+            [0, 2, 5, 6, 9].map(|index| Guard::proposition(PropId::new(index))).into();
         // Parity has too many paths for a walk.
         let parity = (0..12)
             .map(|index| Guard::proposition(PropId::new(index)))
             .fold(Guard::FALSE, |sum, next| sum.minus(&next).or(&next.minus(&sum)));
         guards.extend([Guard::TRUE, Guard::FALSE, parity.not(), parity]);
         for step in 0..40 {
-            let (a, b) = (&guards[step * 5 % guards.len()], &guards[(step * step + 3) % guards.len()]);
+            let (a, b) =
+                (&guards[step * 5 % guards.len()], &guards[(step * step + 3) % guards.len()]);
             guards.push([a.and(b), a.or(b), a.minus(b)][step % 3].clone());
         }
         for (a, b) in guards.iter().flat_map(|a| guards.iter().map(move |b| (a, b))) {
@@ -226,7 +245,8 @@ mod tests {
                 (a.meets(b, &budget), a.is_inside(b, &budget)),
                 (Ok(a.intersects(b)), Ok(a.implies(b)))
             );
-            let results = [a.and_within(b, &budget), a.or_within(b, &budget), a.minus_within(b, &budget)];
+            let results =
+                [a.and_within(b, &budget), a.or_within(b, &budget), a.minus_within(b, &budget)];
             assert_eq!(results, [a.and(b), a.or(b), a.minus(b)].map(Ok));
             for c in guards.iter().step_by(7) {
                 assert_eq!(a.is_covered([b, c].into_iter(), &budget), Ok(a.implies(&b.or(c))));

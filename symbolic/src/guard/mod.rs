@@ -111,7 +111,8 @@ impl Guard {
     /// The letters that are not in `other`.
     #[inline]
     pub fn minus(&self, other: &Self) -> Self {
-        self.shortcut(other, |a, b| a & !b).unwrap_or_else(|| self.combine(other, op_function::and_not))
+        self.shortcut(other, |a, b| a & !b)
+            .unwrap_or_else(|| self.combine(other, op_function::and_not))
     }
 
     /// Whether every letter of it is in `other`.
@@ -140,7 +141,9 @@ impl Guard {
             (&Form::Table(a @ (0 | u64::MAX)), _) => {
                 Some(unary(operator(a, 0), operator(a, u64::MAX), other))
             }
-            (_, &Form::Table(b @ (0 | u64::MAX))) => Some(unary(operator(0, b), operator(u64::MAX, b), self)),
+            (_, &Form::Table(b @ (0 | u64::MAX))) => {
+                Some(unary(operator(0, b), operator(u64::MAX, b), self))
+            }
             _ => None,
         }
     }
@@ -153,7 +156,8 @@ impl Guard {
     pub fn contains(&self, letter: &Letter) -> bool {
         match &self.0 {
             Form::Table(table) => {
-                let early = letter.iter().map(PropId::index).take_while(|&index| index < table::WIDTH);
+                let early =
+                    letter.iter().map(PropId::index).take_while(|&index| index < table::WIDTH);
                 table >> early.map(|index| 1 << index).sum::<u32>() & 1 == 1
             }
             Form::Diagram(bdd) => {
@@ -190,9 +194,10 @@ impl Guard {
     pub fn count_letters(&self, propositions: usize) -> BigUint {
         match &self.0 {
             Form::Table(table) => BigUint::from(table.count_ones()) << propositions >> table::WIDTH,
-            Form::Diagram(bdd) => {
-                diagram::exact_count(bdd, &(0..propositions).map(BddVariable::from_index).collect::<Vec<_>>())
-            }
+            Form::Diagram(bdd) => diagram::exact_count(
+                bdd,
+                &(0..propositions).map(BddVariable::from_index).collect::<Vec<_>>(),
+            ),
         }
     }
 
@@ -225,11 +230,15 @@ impl Guard {
             }
             Form::Diagram(bdd) if self.first_proposition() == Some(proposition) => {
                 let below = |root| Self::from_bdd(diagram::subdiagram(bdd, root));
-                (below(bdd.low_link_of(bdd.root_pointer())), below(bdd.high_link_of(bdd.root_pointer())))
+                (
+                    below(bdd.low_link_of(bdd.root_pointer())),
+                    below(bdd.high_link_of(bdd.root_pointer())),
+                )
             }
             Form::Diagram(bdd) if self.first_proposition() < Some(proposition) => {
                 let tested = variable(proposition);
-                let fixed = |value| Self::from_bdd(bdd.var_select(tested, value).var_exists(tested));
+                let fixed =
+                    |value| Self::from_bdd(bdd.var_select(tested, value).var_exists(tested));
                 (fixed(false), fixed(true))
             }
             _ => (self.clone(), self.clone()),
@@ -237,7 +246,11 @@ impl Guard {
     }
 
     /// The guard with each proposition replaced by `rename` of it, which must be one-to-one.
-    pub fn rename(&self, rename: impl Fn(PropId) -> PropId, budget: &Budget) -> Result<Self, Limit> {
+    pub fn rename(
+        &self,
+        rename: impl Fn(PropId) -> PropId,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
         let moved = |old: BddVariable| variable(rename(PropId::new(old.to_index())));
         diagram::rename(&self.to_bdd(), moved, budget).map(Self::from_bdd)
     }
@@ -249,17 +262,22 @@ mod tests {
 
     /// Guards over propositions on both sides of the table's width.
     fn samples() -> Vec<Guard> {
-        let mut guards: Vec<_> = [0, 3, 5, 6, 7].map(|index| Guard::proposition(PropId::new(index))).into();
+        let mut guards: Vec<_> =
+            [0, 3, 5, 6, 7].map(|index| Guard::proposition(PropId::new(index))).into();
         guards.extend([Guard::TRUE, Guard::FALSE]);
         for step in 0..60 {
-            let (a, b) = (&guards[step * 7 % guards.len()], &guards[(step * step + 1) % guards.len()]);
-            guards.push([a.and(b), a.or(b), a.minus(b).or(&b.minus(a)), a.minus(b).not()][step % 4].clone());
+            let (a, b) =
+                (&guards[step * 7 % guards.len()], &guards[(step * step + 1) % guards.len()]);
+            guards.push(
+                [a.and(b), a.or(b), a.minus(b).or(&b.minus(a)), a.minus(b).not()][step % 4].clone(),
+            );
         }
         guards
     }
 
     fn truth(guard: &Guard) -> Vec<bool> {
-        let letter = |bits: usize| (0..8).filter(|index| bits >> index & 1 == 1).map(PropId::new).collect();
+        let letter =
+            |bits: usize| (0..8).filter(|index| bits >> index & 1 == 1).map(PropId::new).collect();
         (0..256).map(|bits| guard.contains(&letter(bits))).collect()
     }
 
@@ -270,7 +288,8 @@ mod tests {
             assert_eq!(a.some_letter().is_some_and(|letter| a.contains(&letter)), !a.is_false());
             for b in &samples() {
                 assert_eq!(a == b, truth(a) == truth(b));
-                let expected: Vec<_> = truth(a).into_iter().zip(truth(b)).map(|(x, y)| x && !y).collect();
+                let expected: Vec<_> =
+                    truth(a).into_iter().zip(truth(b)).map(|(x, y)| x && !y).collect();
                 assert_eq!(truth(&a.minus(b)), expected);
                 assert_eq!(a.or(b).not(), a.not().and(&b.not()));
             }
@@ -283,10 +302,17 @@ mod tests {
         let mirror = |proposition: PropId| PropId::new(7 - proposition.index());
         for guard in samples() {
             let cubes = guard.cubes(1000, &budget).unwrap().unwrap();
-            assert_eq!(cubes.into_iter().fold(Guard::FALSE, |sum, cube| sum.or(&Guard::cube(cube))), guard);
-            assert_eq!(guard.rename(mirror, &budget).unwrap().rename(mirror, &budget).unwrap(), guard);
+            assert_eq!(
+                cubes.into_iter().fold(Guard::FALSE, |sum, cube| sum.or(&Guard::cube(cube))),
+                guard
+            );
+            assert_eq!(
+                guard.rename(mirror, &budget).unwrap().rename(mirror, &budget).unwrap(),
+                guard
+            );
             for proposition in (0..8).map(PropId::new) {
-                let ((low, high), test) = (guard.cofactors(proposition), Guard::proposition(proposition));
+                let ((low, high), test) =
+                    (guard.cofactors(proposition), Guard::proposition(proposition));
                 assert_eq!(low.minus(&test).or(&high.and(&test)), guard);
                 assert_eq!(guard.support().contains(&proposition), low != high);
             }
@@ -295,8 +321,11 @@ mod tests {
 
     #[test]
     fn an_operation_stops_in_its_middle() {
-        let pair = |index| Guard::cube([(PropId::new(index), true), (PropId::new(index + 40), true)]);
-        let half = |start: usize| (start..start + 14).fold(Guard::FALSE, |sum, index| sum.or(&pair(index)));
+        let pair =
+            |index| Guard::cube([(PropId::new(index), true), (PropId::new(index + 40), true)]);
+        let half = |start: usize| {
+            (start..start + 14).fold(Guard::FALSE, |sum, index| sum.or(&pair(index)))
+        };
         // The result would have 2^29 nodes.
         assert_eq!(
             half(0).or_within(&half(14), &Budget::unlimited().with_steps(100_000)),

@@ -30,7 +30,10 @@ pub fn partition<'a>(
             let exhausted = inside == *guard;
             if inside != classes[index].letters {
                 let outside = classes[index].letters.minus_within(guard, budget)?;
-                classes.push(LetterClass { letters: outside, satisfied: classes[index].satisfied.clone() });
+                classes.push(LetterClass {
+                    letters: outside,
+                    satisfied: classes[index].satisfied.clone(),
+                });
                 classes[index].letters = inside;
             }
             classes[index].satisfied.push(place as u32);
@@ -39,7 +42,9 @@ pub fn partition<'a>(
             }
         }
         if classes.len() > most {
-            return Err(Limit::Size(format!("the guards split the alphabet into more than {most} classes")));
+            return Err(Limit::Size(format!(
+                "the guards split the alphabet into more than {most} classes"
+            )));
         }
     }
     Ok(classes)

@@ -1,4 +1,5 @@
-//! Truth tables over the first six propositions: bit `i` is the value on the letter that spells `i`.
+//! Truth tables over the first six propositions: bit `i` is the value on the letter that spells
+//! `i`.
 
 use biodivine_lib_bdd::{Bdd, BddPointer, BddVariable};
 
@@ -52,7 +53,8 @@ pub(super) fn from_bdd(bdd: &Bdd) -> Option<u64> {
     for at in bdd.pointers().skip(2) {
         let test = PROPOSITION[bdd.var_of(at).to_index()];
         tables.push(
-            test & tables[bdd.high_link_of(at).to_index()] | !test & tables[bdd.low_link_of(at).to_index()],
+            test & tables[bdd.high_link_of(at).to_index()]
+                | !test & tables[bdd.low_link_of(at).to_index()],
         );
     }
     Some(tables[bdd.root_pointer().to_index()])

@@ -1,0 +1,85 @@
+//! Small rewritings of edges that the reductions share.
+
+use slimaut_symbolic::graph;
+
+use crate::{Automaton, Budget, Edge, Limit, StateId};
+
+/// `automaton` with `change` applied to each edge and its source. It keeps its states.
+pub(crate) fn map_edges(
+    automaton: &Automaton,
+    change: impl Fn(StateId, &Edge) -> Option<Edge>,
+) -> Automaton {
+    let mut changed = automaton.blank_copy();
+    for state in automaton.states() {
+        changed.set_edges(
+            state,
+            automaton.edges(state).iter().filter_map(|edge| change(state, edge)).collect(),
+        );
+    }
+    automaton.initial().iter().for_each(|&state| changed.add_initial(state));
+    changed
+}
+
+/// Marks every edge that lies on no rejecting cycle. The accepting runs stay the same.
+pub(crate) fn with_most_marks(automaton: &Automaton) -> Automaton {
+    let rejecting = graph::components(automaton.state_count(), |state| {
+        automaton
+            .edges(StateId::new(state))
+            .iter()
+            .filter(|edge| !edge.accepting)
+            .map(|edge| edge.target.index())
+    });
+    map_edges(automaton, |source, edge| {
+        let leaves = rejecting.of[source.index()] != rejecting.of[edge.target.index()];
+        Some(Edge { accepting: edge.accepting || leaves, ..edge.clone() })
+    })
+}
+
+/// Unmarks every edge that lies on no cycle. The accepting runs stay the same.
+pub(crate) fn with_marks_on_cycles(automaton: &Automaton) -> Automaton {
+    let components = automaton.components();
+    map_edges(automaton, |source, edge| {
+        let stays = components.of[source.index()] == components.of[edge.target.index()];
+        Some(Edge { accepting: edge.accepting && stays, ..edge.clone() })
+    })
+}
+
+/// Merges each state into its `representative`, which gets the edges of all. The result simulates
+/// `automaton`, and may accept more.
+pub(crate) fn merged(
+    automaton: &Automaton,
+    representative: impl Fn(StateId) -> StateId,
+    budget: &Budget,
+) -> Result<Automaton, Limit> {
+    let mut merged = automaton.blank_copy();
+    for state in automaton.states() {
+        for edge in automaton.edges(state) {
+            merged.add_edge(
+                representative(state),
+                edge.guard.clone(),
+                representative(edge.target),
+                edge.accepting,
+            );
+        }
+    }
+    automaton.initial().iter().for_each(|&state| merged.add_initial(representative(state)));
+    merged.merge_edges(budget)?;
+    Ok(merged)
+}
+
+/// Adds the states and edges of `other` after those of `automaton`, and gives their new names.
+pub(crate) fn append(
+    automaton: &mut Automaton,
+    other: &Automaton,
+) -> impl Fn(StateId) -> StateId + use<> {
+    let offset = automaton.state_count();
+    let moved = move |state: StateId| StateId::new(offset + state.index());
+    for state in other.states() {
+        let edges = other
+            .edges(state)
+            .iter()
+            .map(|edge| Edge { target: moved(edge.target), ..edge.clone() });
+        automaton.set_edges(moved(state), edges.collect());
+    }
+    moved
+}

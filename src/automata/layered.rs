@@ -1,0 +1,104 @@
+//! Automata as plain transition systems, in which acceptance is part of the alphabet.
+//!
+//! Layer 0 holds every edge, and each further layer the edges of one acceptance set. A simulation
+//! of such a system is a direct simulation. With several sets it still shows language inclusion,
+//! since the duplicator can serve them in turn.
+
+use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Move {
+    pub layer: u32,
+    pub target: u32,
+    pub guard: Guard,
+}
+
+pub(crate) struct Layered {
+    pub moves: Vec<Vec<Move>>,
+}
+
+/// A system whose states are the classes of another.
+pub(crate) struct Quotient {
+    pub class_of: Vec<u32>,
+    pub system: Layered,
+}
+
+impl Layered {
+    /// The edges of `automaton`, with the accepting ones in layer 1 if `with_acceptance`.
+    pub(crate) fn new(automaton: &Automaton, with_acceptance: bool) -> Self {
+        let moves_of = |edge: &Edge| {
+            let (target, guard) = (edge.target.index() as u32, edge.guard.clone());
+            (0..=u32::from(with_acceptance && edge.accepting)).map(move |layer| Move {
+                layer,
+                target,
+                guard: guard.clone(),
+            })
+        };
+        Self {
+            moves: automaton
+                .states()
+                .map(|state| automaton.edges(state).iter().flat_map(moves_of).collect())
+                .collect(),
+        }
+    }
+
+    pub(crate) fn reversed(&self) -> Self {
+        let mut moves = vec![Vec::new(); self.moves.len()];
+        for (source, leaving) in self.moves.iter().enumerate() {
+            for step in leaving {
+                moves[step.target as usize].push(Move { target: source as u32, ..step.clone() });
+            }
+        }
+        Self { moves }
+    }
+
+    /// The moves of `state` into classes, sorted and one for each layer and class.
+    pub(crate) fn signature(
+        &self,
+        state: usize,
+        class_of: &[u32],
+        budget: &Budget,
+    ) -> Result<Vec<Move>, Limit> {
+        budget.spend(4 + self.moves[state].len())?;
+        let mut moves: Vec<Move> = self.moves[state]
+            .iter()
+            .map(|step| Move { target: class_of[step.target as usize], ..step.clone() })
+            .collect();
+        moves.sort_unstable_by_key(|step| (step.layer, step.target));
+        let mut merged: Vec<Move> = Vec::with_capacity(moves.len());
+        for step in moves {
+            match merged.last_mut() {
+                Some(last) if (last.layer, last.target) == (step.layer, step.target) => {
+                    last.guard = last.guard.or_within(&step.guard, budget)?;
+                }
+                _ => merged.push(step),
+            }
+        }
+        Ok(merged)
+    }
+}
+
+impl Quotient {
+    /// The automaton on the classes of the states of `original`, read from layers 0 and 1.
+    pub(crate) fn automaton(
+        &self,
+        original: &Automaton,
+        budget: &Budget,
+    ) -> Result<Automaton, Limit> {
+        let mut automaton = original.blank_copy();
+        for (class, moves) in self.system.moves.iter().enumerate() {
+            let edge = |step: &Move| Edge {
+                guard: step.guard.clone(),
+                target: StateId::new(step.target as usize),
+                accepting: step.layer == 1,
+            };
+            let mut edges = moves.iter().filter(|step| step.layer < 2).map(edge).collect();
+            Edge::merge(&mut edges, budget)?;
+            automaton.set_edges(StateId::new(class), edges);
+        }
+        for state in original.initial() {
+            automaton.add_initial(StateId::new(self.class_of[state.index()] as usize));
+        }
+        Ok(automaton)
+    }
+}

@@ -1,0 +1,150 @@
+//! The subset construction, with sets of the same language as one state.
+//!
+//! Each state has a footprint, and a set is known by the union of its members' footprints. With a
+//! complement at hand, a footprint is the states of the complement that share a word with the
+//! state, and sets are told apart exactly by their languages. Without one it is the states that
+//! the state simulates.
+
+use std::cmp::Reverse;
+
+use fixedbitset::FixedBitSet;
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
+
+use super::product::{Product, accepts_all_of};
+use crate::{Automaton, Budget, Guard, Limit, StateId};
+
+/// The footprints that tell the sets of states of `automaton` apart by their languages.
+pub(crate) fn exact_footprints(
+    automaton: &Automaton,
+    complement: &Automaton,
+    budget: &Budget,
+) -> Result<Vec<FixedBitSet>, Limit> {
+    let product = Product::full(automaton, complement, budget)?;
+    // One more bit tells a state that shares no word with the complement from no state at all.
+    let mut blank = FixedBitSet::with_capacity(complement.state_count() + 1);
+    blank.insert(complement.state_count());
+    let mut footprints = vec![blank; automaton.state_count()];
+    product
+        .overlapping_pairs()
+        .for_each(|[own, other]| footprints[own.index()].insert(other.index()));
+    Ok(footprints)
+}
+
+/// A deterministic automaton without marks that follows what is left of a language after each
+/// prefix.
+pub(crate) struct Residuals {
+    pub automaton: Automaton,
+    /// For each of its states, states of the original whose languages add up to what is left.
+    pub members: Vec<FixedBitSet>,
+}
+
+impl Residuals {
+    /// The residuals of a trimmed automaton, if there are at most `most`.
+    pub(crate) fn new(
+        original: &Automaton,
+        footprints: &[FixedBitSet],
+        most: usize,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
+        let mut found = Self { automaton: original.blank_copy(), members: Vec::new() };
+        let mut unions = IndexSet::<FixedBitSet, FxBuildHasher>::default();
+        let starts =
+            original.initial().iter().map(|state| (Guard::TRUE, &footprints[state.index()]));
+        for (_, start) in unions_by_letter(starts.collect(), budget)? {
+            found.automaton.add_initial(StateId::new(unions.insert_full(start).0));
+        }
+        while let Some(union) = unions.get_index(found.members.len()) {
+            if unions.len() > most {
+                return Err(Limit::Size(format!("more than {most} states")));
+            }
+            budget.spend(footprints.len() * (1 + union.len() / 256) / 4)?;
+            let mut members = FixedBitSet::with_capacity(footprints.len());
+            members
+                .extend((0..footprints.len()).filter(|&state| footprints[state].is_subset(union)));
+            let mut letters_into = IndexMap::<StateId, Guard, FxBuildHasher>::default();
+            for edges in members.ones().map(|state| original.edges(StateId::new(state))) {
+                budget.spend(edges.len() / 2)?;
+                for edge in edges {
+                    let letters = letters_into.entry(edge.target).or_insert(Guard::FALSE);
+                    *letters = letters.or_within(&edge.guard, budget)?;
+                }
+            }
+            let effects = letters_into
+                .into_iter()
+                .map(|(target, guard)| (guard, &footprints[target.index()]));
+            let source = StateId::new(found.members.len());
+            for (guard, union) in unions_by_letter(effects.collect(), budget)? {
+                found.automaton.add_edge(
+                    source,
+                    guard,
+                    StateId::new(unions.insert_full(union).0),
+                    false,
+                );
+            }
+            found.members.push(members);
+        }
+        Ok(found)
+    }
+}
+
+/// A deterministic automaton for the language of `original` on the edges of `structure`, if one
+/// exists.
+pub(crate) fn marked_for_language(
+    structure: &Automaton,
+    original: &Automaton,
+    complement: &Automaton,
+    budget: &Budget,
+) -> Result<Option<Automaton>, Limit> {
+    let marked = Product::reachable(structure, complement, budget)?.left_marked_apart(budget)?;
+    Ok(accepts_all_of(&marked, original, budget)?.then_some(marked))
+}
+
+/// Splits the letters by the union of the sets whose guards they satisfy, leaving out those that
+/// satisfy none. Large sets go first, since they often make a split on the small ones needless.
+pub(crate) fn unions_by_letter(
+    mut effects: Vec<(Guard, &FixedBitSet)>,
+    budget: &Budget,
+) -> Result<Vec<(Guard, FixedBitSet)>, Limit> {
+    let Some(width) = effects.first().map(|(_, set)| set.len()) else { return Ok(Vec::new()) };
+    effects.sort_by_cached_key(|(_, set)| Reverse(set.count_ones(..)));
+    let mut blocks = vec![(Guard::TRUE, FixedBitSet::with_capacity(width))];
+    let mut distinct = 16;
+    for (guard, set) in effects {
+        budget.spend(1 + blocks.len() * (1 + width / 256) / 2)?;
+        for index in 0..blocks.len() {
+            let (letters, union) = &mut blocks[index];
+            if set.is_subset(union) {
+                continue;
+            }
+            let inside = letters.and_within(&guard, budget)?;
+            if inside == *letters {
+                union.union_with(set);
+            } else if !inside.is_false() {
+                *letters = letters.minus_within(&guard, budget)?;
+                let mut larger = union.clone();
+                larger.union_with(set);
+                blocks.push((inside, larger));
+            }
+        }
+        if blocks.len() > 2 * distinct {
+            blocks = join_equal(blocks, budget)?;
+            distinct = distinct.max(blocks.len());
+        }
+    }
+    blocks.retain(|(_, union)| !union.is_clear());
+    join_equal(blocks, budget)
+}
+
+fn join_equal(
+    blocks: Vec<(Guard, FixedBitSet)>,
+    budget: &Budget,
+) -> Result<Vec<(Guard, FixedBitSet)>, Limit> {
+    budget.spend(4 * blocks.len())?;
+    let mut joined = IndexMap::<FixedBitSet, Guard, FxBuildHasher>::default();
+    for (guard, union) in blocks {
+        let letters = joined.entry(union).or_insert(Guard::FALSE);
+        *letters = letters.or_within(&guard, budget)?;
+    }
+    Ok(joined.into_iter().map(|(union, guard)| (guard, union)).collect())
+}

@@ -1,0 +1,131 @@
+//! From the name on the command line to a plan: the three built-in experiments, or a sweep file.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use slimaut::format::{Pieces, quoted};
+use slimaut::gfm::Method;
+use slimaut::learn::Study;
+use slimaut::{Construction, Error, Source};
+
+use super::choices::{Choices, DEFAULT_MEMORY};
+use super::plan::{Group, Input, Layout, Limits, Plan, Subject, Task, Variant};
+use super::sweep;
+
+const FORMULAS: &str = include_str!("../../../data/random-ltl/formulas.ltl");
+const SPOT_AUTOMATA: &str = include_str!("../../../data/random-ltl/automata.hoa");
+const SCALING: &str = include_str!("../../../data/sweeps/scaling.toml");
+
+const PAPER_SECONDS: f64 = 1.0;
+const LEARNING_SECONDS: f64 = 60.0;
+const LEARNING_RUNS: usize = 20;
+const LEARNING_EPISODES: u64 = 20_000;
+
+/// The plan of `paper`, `scaling` or `learning`, or of the sweep file at this path.
+pub fn plan(name: &Path, choices: &Choices) -> Result<Plan, Error> {
+    let mut plan = match name.to_str() {
+        Some("learning") => learning(choices)?,
+        _ if choices.runs.is_some() || choices.episodes.is_some() => {
+            return Err(Error::Invalid(
+                "--runs and --episodes are for the experiment `learning`".to_owned(),
+            ));
+        }
+        Some("paper") => paper(choices)?,
+        Some("scaling") => sweep::plan(&Source::new("scaling", SCALING), name, choices)?,
+        _ if name.extension().is_none() && !name.exists() => {
+            return Err(Error::Invalid(format!(
+                "`{}` is no experiment; give paper, scaling, learning, merge, or a TOML file",
+                name.display()
+            )));
+        }
+        _ => sweep::plan(&Source::read(name)?, name, choices)?,
+    };
+    for Group { limits, .. } in &mut plan.groups {
+        // In whole microseconds, so that a row's limit reads back as it was written.
+        let timeout = choices.timeout.map_or(limits.timeout, |timeout| timeout.as_secs_f64());
+        limits.timeout = (timeout * 1e6).round().max(1.0) / 1e6;
+        limits.max_memory = choices.max_memory.unwrap_or(limits.max_memory);
+    }
+    Ok(plan)
+}
+
+/// Two groups, Spot's automata and ours, each with the paper's procedure and then the full check.
+fn paper(choices: &Choices) -> Result<Plan, Error> {
+    let mut automata = HashMap::new();
+    for piece in Pieces::new("automata.hoa", SPOT_AUTOMATA.as_bytes()) {
+        let text = piece?.text().trim().to_owned();
+        let name = text.lines().find_map(|line| line.strip_prefix("name: ")).unwrap_or_default();
+        automata.insert(name.to_owned(), text);
+    }
+    let mut by_spot = |formula: &str| match automata.remove(&*quoted(formula)) {
+        Some(hoa) => Input::Automaton(hoa),
+        None => Input::Missing("the corpus has no automaton, as Spot took over 20 s".to_owned()),
+    };
+    let check = |name: &str, methods: &[Method], spoiler: Construction| Variant {
+        name: name.to_owned(),
+        task: Task::Check {
+            methods: methods.iter().map(Method::to_string).collect(),
+            spoiler: spoiler.to_string(),
+            engine: choices.engine.unwrap_or_default().to_string(),
+        },
+    };
+    let group = |name: &str, input: &mut dyn FnMut(&str) -> Input| Group {
+        name: name.to_owned(),
+        size_label: None,
+        variants: vec![
+            check(
+                "paper's procedure",
+                &[Method::Det, Method::Sim0, Method::Sim1, Method::Sim2],
+                Construction::Sldba,
+            ),
+            check("full check", &[], Construction::SldbaSingle),
+        ],
+        subjects: FORMULAS
+            .lines()
+            .zip(1..)
+            .map(|(text, line)| Subject::new(text, line, input(text)))
+            .collect(),
+        limits: Limits { timeout: PAPER_SECONDS, max_memory: DEFAULT_MEMORY },
+    };
+    let groups = vec![
+        group("Spot 2.13", &mut by_spot),
+        group("slimaut translate", &mut |formula| Input::Formula(formula.to_owned())),
+    ];
+    Ok(Plan {
+        name: "paper".to_owned(),
+        layout: Layout::Paper,
+        seed: choices.seed.unwrap_or(0),
+        groups,
+    })
+}
+
+/// A group for each study and scheme, with the seeds as subjects and the automata as variants.
+fn learning(choices: &Choices) -> Result<Plan, Error> {
+    let (seed, runs) = (choices.seed.unwrap_or(0), choices.runs.unwrap_or(LEARNING_RUNS));
+    let run = |run: usize| {
+        let seed = seed.wrapping_add(run as u64);
+        Subject::new(format!("seed {seed}"), run + 1, Input::Seed(seed))
+    };
+    let mut groups = Vec::new();
+    for study in Study::ALL {
+        for (scheme, _) in Study::schemes() {
+            let variant = |automaton: &str| Variant {
+                name: automaton.to_owned(),
+                task: Task::Learn {
+                    study: study.name().to_owned(),
+                    scheme: scheme.to_owned(),
+                    automaton: automaton.to_owned(),
+                    episodes: choices.episodes.unwrap_or(LEARNING_EPISODES),
+                },
+            };
+            groups.push(Group {
+                name: format!("{}, {scheme}", study.name()),
+                size_label: None,
+                variants: study.automata()?.iter().map(|(name, _)| variant(name)).collect(),
+                subjects: (0..runs).map(run).collect(),
+                limits: Limits { timeout: LEARNING_SECONDS, max_memory: DEFAULT_MEMORY },
+            });
+        }
+    }
+    Ok(Plan { name: "learning".to_owned(), layout: Layout::Learning, seed, groups })
+}

@@ -1,0 +1,227 @@
+//! The cases of an experiment. A plan is stored with its results, so its fields are a file format.
+
+use serde::{Deserialize, Serialize};
+use slimaut::Source;
+
+/// An experiment: groups, each of which runs all its variants on all its subjects.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Plan {
+    pub name: String,
+    pub(super) layout: Layout,
+    pub(super) seed: u64,
+    pub(super) groups: Vec<Group>,
+}
+
+/// Which tables and plots the page has.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Layout {
+    Paper,
+    Sweep,
+    Learning,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Group {
+    pub name: String,
+    /// What the sizes of its subjects count.
+    pub size_label: Option<String>,
+    pub variants: Vec<Variant>,
+    pub subjects: Vec<Subject>,
+    /// Not stored: each row has its own, as a later run may raise them.
+    #[serde(skip)]
+    pub limits: Limits,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
+pub(super) struct Limits {
+    /// In seconds.
+    pub timeout: f64,
+    /// In bytes of heap.
+    pub max_memory: u64,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Subject {
+    pub name: String,
+    pub size: Option<usize>,
+    /// Its place in its list, or among the random samples of its size, from 1.
+    pub number: usize,
+    pub input: Input,
+    /// Not stored, so that a sweep file can be moved or given a comment between two runs.
+    #[serde(skip)]
+    pub place: Place,
+}
+
+/// Where the text of an input starts, for error messages.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Place {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Input {
+    Formula(String),
+    /// HOA or BA.
+    Automaton(String),
+    Family {
+        name: String,
+        size: usize,
+    },
+    RandomNba {
+        states: usize,
+        propositions: usize,
+        transition_density: f64,
+        acceptance_density: f64,
+        index: u64,
+    },
+    /// The seed of one run of learning.
+    Seed(u64),
+    /// There is nothing to run, for this reason.
+    Missing(String),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(super) struct Variant {
+    pub name: String,
+    pub task: Task,
+}
+
+/// Engines, constructions and methods go by their names on the command line, which do not change.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "command", rename_all = "kebab-case")]
+pub(super) enum Task {
+    Reach { kind: String, engine: String },
+    Check { methods: Vec<String>, spoiler: String, engine: String },
+    Build { kind: String },
+    Translate,
+    Learn { study: String, scheme: String, automaton: String, episodes: u64 },
+}
+
+/// The kind of `build` that is no single construction.
+pub(super) const BEST: &str = "best";
+
+/// One variant on one subject.
+#[derive(Clone, Copy)]
+pub struct Case<'a> {
+    /// Its place in the plan, from 1.
+    pub index: usize,
+    pub(super) group: &'a Group,
+    pub(super) subject: &'a Subject,
+    pub(super) variant: &'a Variant,
+    /// The place of its subject in the group, from 0.
+    pub(super) rank: usize,
+    /// The place of its subject in the plan, from 0.
+    pub(super) ordinal: usize,
+}
+
+impl Plan {
+    /// Every case, by group, then by subject, then by variant.
+    pub fn cases(&self) -> impl Iterator<Item = Case<'_>> {
+        let subjects = self.groups.iter().flat_map(|group| {
+            group.subjects.iter().enumerate().map(move |(rank, subject)| (group, rank, subject))
+        });
+        let cases = subjects.enumerate().flat_map(|(ordinal, (group, rank, subject))| {
+            group.variants.iter().map(move |variant| Case {
+                index: 0,
+                group,
+                subject,
+                variant,
+                rank,
+                ordinal,
+            })
+        });
+        cases.zip(1..).map(|(case, index)| Case { index, ..case })
+    }
+
+    pub fn case_count(&self) -> usize {
+        self.groups.iter().map(Group::case_count).sum()
+    }
+
+    /// Why the rows of `self` do not answer the cases of `other`, if so.
+    pub(super) fn difference(&self, other: &Self) -> Option<String> {
+        if self.layout != other.layout {
+            return Some(format!("it is `{}`, not `{}`", self.name, other.name));
+        }
+        if self.seed != other.seed {
+            return Some(format!("its seed is {}, not {}", self.seed, other.seed));
+        }
+        let first = self.cases().zip(other.cases()).find_map(|(ours, theirs)| {
+            let (index, label, other_label) = (ours.index, ours.label(), theirs.label());
+            if label != other_label {
+                Some(format!("its case {index} is `{label:.200}`, not `{other_label:.200}`"))
+            } else if ours.subject.input != theirs.subject.input {
+                Some(format!("its case {index} (`{label:.200}`) has another input"))
+            } else {
+                (ours.variant != theirs.variant)
+                    .then(|| format!("its case {index} (`{label:.200}`) has other settings"))
+            }
+        });
+        let (ours, theirs) = (self.case_count(), other.case_count());
+        first.or_else(|| (ours != theirs).then(|| format!("it has {ours} cases, not {theirs}")))
+    }
+}
+
+impl Group {
+    pub fn case_count(&self) -> usize {
+        self.subjects.len() * self.variants.len()
+    }
+}
+
+impl Case<'_> {
+    /// The names of its group, subject and variant.
+    pub fn names(&self) -> [&str; 3] {
+        [&self.group.name, &self.subject.name, &self.variant.name]
+    }
+
+    pub fn label(&self) -> String {
+        self.names().join(" / ").replace(char::is_control, " ")
+    }
+}
+
+impl Subject {
+    pub(super) fn new(name: impl Into<String>, number: usize, input: Input) -> Self {
+        Self { name: name.into(), size: None, number, input, place: Place::default() }
+    }
+}
+
+impl Place {
+    pub fn of(source: &Source, offset: usize) -> Self {
+        let (line, column) = source.place(offset);
+        Self { file: source.name().to_owned(), line, column }
+    }
+
+    pub fn source(&self, text: &str) -> Source {
+        Source::new(&self.file, text).starting_at(self.line, self.column)
+    }
+}
+
+impl Default for Place {
+    fn default() -> Self {
+        Self { file: "<generated>".to_owned(), line: 1, column: 1 }
+    }
+}
+
+impl Task {
+    pub fn engine(&self) -> Option<&str> {
+        match self {
+            Self::Reach { engine, .. } | Self::Check { engine, .. } => Some(engine),
+            _ => None,
+        }
+    }
+
+    pub fn kind(&self) -> Option<&str> {
+        match self {
+            Self::Reach { kind, .. } | Self::Build { kind } => Some(kind),
+            _ => None,
+        }
+    }
+
+    /// Whether it works on a formula itself, and not on its translation.
+    pub fn takes_formulas(&self) -> bool {
+        *self == Self::Translate || self.kind() == Some(BEST)
+    }
+}

@@ -1,0 +1,92 @@
+//! Runs the cases that a folder still lacks.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc;
+use std::thread;
+
+use slimaut::Error;
+
+use super::folder::{Folder, Results};
+use super::plan::{Case, Plan};
+use super::row::{Outcome, Row};
+use super::selection::Selection;
+use super::worker::Worker;
+
+/// The selected cases of a plan, by whether they have to run.
+pub struct Schedule<'a> {
+    seed: u64,
+    selected: Vec<Case<'a>>,
+    open: Vec<Case<'a>>,
+    known: BTreeMap<usize, Row>,
+    /// How many open cases have a row with no answer.
+    pub repeated: usize,
+}
+
+pub enum Event<'a> {
+    /// One more case is in the journal.
+    Progress,
+    /// The next selected case in the plan's order, whether it ran now or earlier.
+    Row(&'a Case<'a>, &'a Row),
+}
+
+impl<'a> Schedule<'a> {
+    /// A case with no answer runs again if the limit that it hit is now higher, or with `retry`.
+    pub fn new(plan: &'a Plan, selection: Selection, results: Results, retry: bool) -> Self {
+        let selected: Vec<_> = plan.cases().filter(|case| selection.contains(case)).collect();
+        let (mut known, mut open, mut repeated) = (results.rows, Vec::new(), 0);
+        for &case in &selected {
+            let is_settled = |row: &Row| {
+                matches!(row.status, Outcome::Ok | Outcome::Skipped)
+                    || !(retry || row.had_less_than(case.group.limits))
+            };
+            if !known.get(&case.index).is_some_and(is_settled) {
+                repeated += usize::from(known.remove(&case.index).is_some());
+                open.push(case);
+            }
+        }
+        Self { seed: plan.seed, selected, open, known, repeated }
+    }
+
+    pub fn selected(&self) -> usize {
+        self.selected.len()
+    }
+
+    pub fn open(&self) -> usize {
+        self.open.len()
+    }
+}
+
+/// Runs the open cases, `jobs` at a time. Each row is in the journal before `observe` hears of it.
+pub fn run(
+    schedule: Schedule<'_>,
+    folder: &Folder,
+    worker: &Worker,
+    jobs: usize,
+    mut observe: impl FnMut(Event<'_>),
+) -> Result<(), Error> {
+    let Schedule { seed, selected, open, mut known, .. } = schedule;
+    let (next, open, mut journal) = (&AtomicUsize::new(0), &open, folder.journal());
+    thread::scope(|scope| {
+        let (sender, rows) = mpsc::channel();
+        for sender in std::iter::repeat_n(sender, jobs.min(open.len())) {
+            scope.spawn(move || {
+                while let Some(case) = open.get(next.fetch_add(1, Relaxed))
+                    && sender.send(worker.row(case, seed)).is_ok()
+                {}
+            });
+        }
+        for case in &selected {
+            while !known.contains_key(&case.index) {
+                let row = rows
+                    .recv()
+                    .map_err(|_| Error::Invalid("internal error: a case was lost".to_owned()))??;
+                journal.append(&row)?;
+                known.insert(row.index, row);
+                observe(Event::Progress);
+            }
+            observe(Event::Row(case, &known[&case.index]));
+        }
+        Ok(())
+    })
+}

@@ -1,0 +1,151 @@
+//! Runs a case in a process of its own, so that its crash costs nothing else and its memory is its
+//! own.
+
+use std::io::{Read, Write};
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+use std::sync::mpsc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+use slimaut::Error;
+
+use super::measure::Request;
+use super::plan::Case;
+use super::plan::{Input, Task};
+use super::row::Row;
+use super::row::{Measurement, Outcome, seconds_since};
+
+/// A worker ends itself at its time limit. It is killed if it overruns that by this much.
+const GRACE: Duration = Duration::from_secs(3);
+/// A scheduler that cancels a job signals its processes one by one. A worker's death is a crash
+/// only if this process outlives it for so long.
+const CANCELLATION_DELAY: Duration = Duration::from_millis(500);
+
+/// A command that reads one line, prints [`super::answer`] to it, and ends early if its input
+/// closes.
+pub struct Worker {
+    pub program: PathBuf,
+    pub arguments: &'static [&'static str],
+}
+
+impl Worker {
+    /// Fails only if no process can be started.
+    pub(super) fn row(&self, case: &Case<'_>, seed: u64) -> Result<Row, Error> {
+        let request = |input, task: &Task, wants_hoa| {
+            let (place, limits) = (case.subject.place.clone(), case.group.limits);
+            self.ask(&Request { input, place, task: task.clone(), wants_hoa, seed, limits })
+        };
+        let task = &case.variant.task;
+        let measurement = match case.subject.input.clone() {
+            Input::Missing(reason) => Measurement::failed(Outcome::Skipped, 0.0, reason),
+            // Another process translates, or the translator's memory would hide the task's.
+            formula @ Input::Formula(_) if !task.takes_formulas() => {
+                let mut translation = request(formula, &Task::Translate, true)?;
+                let hoa = translation.values.remove("hoa");
+                translation
+                    .values
+                    .insert("translate_seconds".to_owned(), translation.seconds.into());
+                if let Some(Value::String(hoa)) = hoa {
+                    let measurement = request(Input::Automaton(hoa), task, false)?;
+                    translation.values.extend(measurement.values);
+                    Measurement { values: translation.values, ..measurement }
+                } else {
+                    let error =
+                        translation.error.map(|error| format!("{error} (in the translation)"));
+                    Measurement { error, ..translation }
+                }
+            }
+            input => request(input, task, false)?,
+        };
+        Ok(Row::new(case, measurement))
+    }
+
+    fn ask(&self, request: &Request) -> Result<Measurement, Error> {
+        let failed = |cause| Error::io(&self.program, cause);
+        let mut command = Command::new(&self.program);
+        command
+            .args(self.arguments)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
+        // Ctrl-Z must not stop a case while its clock runs on.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        let (start, mut child) = (Instant::now(), command.spawn().map_err(failed)?);
+        let (mut input, output, diagnostics) =
+            (child.stdin.take(), child.stdout.take(), child.stderr.take());
+        let timeout = Duration::try_from_secs_f64(request.limits.timeout).unwrap_or(Duration::MAX);
+
+        let (sender, replies) = mpsc::channel();
+        let (reply, diagnostics) = thread::scope(|scope| {
+            let diagnostics = scope.spawn(|| text(diagnostics));
+            scope.spawn(|| {
+                // A worker that does not take its request gives no reply, and that is reported.
+                let line = serde_json::json!(request).to_string() + "\n";
+                let _ = input.as_mut().map(|input| input.write_all(line.as_bytes()));
+                let _ = sender.send(text(output));
+            });
+            let reply = replies.recv_timeout(timeout.saturating_add(GRACE)).ok();
+            if reply.is_none() {
+                let _ = child.kill();
+            }
+            (reply, diagnostics.join().unwrap_or_default())
+        });
+        let (status, seconds) = (child.wait().map_err(failed)?, seconds_since(start));
+        let Some(reply) = reply else {
+            let error =
+                format!("timeout: killed after no answer within {} s", request.limits.timeout);
+            return Ok(Measurement::failed(Outcome::Timeout, seconds, error));
+        };
+        Ok(serde_json::from_str(&reply).unwrap_or_else(|_| {
+            thread::sleep(CANCELLATION_DELAY);
+            let words = diagnostics.split_whitespace().collect::<Vec<_>>().join(" ");
+            let error = format!("the process ended with no answer ({status}) {words:.300}");
+            Measurement::failed(Outcome::Crash, seconds, error.trim_end().to_owned())
+        }))
+    }
+}
+
+/// All that a pipe gives until it closes or fails.
+fn text(pipe: Option<impl Read>) -> String {
+    let mut bytes = Vec::new();
+    let _ = pipe.map(|mut pipe| pipe.read_to_end(&mut bytes));
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::super::plan::{Limits, Place};
+    use super::*;
+
+    fn ask(timeout: f64, arguments: &'static [&'static str]) -> Measurement {
+        let (input, limits) =
+            (Input::Formula("a".to_owned()), Limits { timeout, max_memory: 1 << 30 });
+        let request = Request {
+            input,
+            place: Place::default(),
+            task: Task::Translate,
+            wants_hoa: false,
+            seed: 0,
+            limits,
+        };
+        Worker { program: "sh".into(), arguments }.ask(&request).unwrap()
+    }
+
+    #[test]
+    fn a_worker_that_dies_is_a_crash_with_its_last_words() {
+        let measurement = ask(600.0, &["-c", "echo out of luck >&2; exit 7"]);
+        assert_eq!(measurement.status, Outcome::Crash);
+        assert_eq!(
+            measurement.error.unwrap(),
+            "the process ended with no answer (exit status: 7) out of luck"
+        );
+    }
+
+    #[test]
+    fn a_worker_that_ignores_its_time_limit_is_killed() {
+        assert_eq!(ask(0.01, &["-c", "exec sleep 600"]).status, Outcome::Timeout);
+    }
+}

@@ -1,0 +1,9 @@
+//! The explicit engine: sets of states as flat bit vectors, explored one state at a time.
+
+mod images;
+mod reach;
+pub(crate) mod rules;
+mod store;
+pub(crate) mod unfolding;
+
+pub(crate) use reach::reach;

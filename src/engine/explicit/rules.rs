@@ -1,0 +1,111 @@
+//! The explicit definition of the constructions: from the image of a state to its transitions.
+
+use super::images::{Image, SetForm, are_equal, is_empty};
+use super::store::Batch;
+use crate::{Budget, Construction, Limit, StateId};
+
+/// `sldba` has a jump for each subset of the successors; past this many, they cannot be listed.
+const MAX_JUMP_SOURCES: usize = 31;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Phase {
+    Subset,
+    Breakpoint,
+}
+
+/// A transition, but for its target.
+#[derive(Clone, Copy)]
+pub(crate) struct Label {
+    pub(crate) source: StateId,
+    /// The number of its class of letters.
+    pub(crate) class: u32,
+    pub(crate) accepting: bool,
+}
+
+pub(super) struct Rules {
+    pub(super) kind: Construction,
+    pub(super) form: SetForm,
+    /// The empty set, in that form.
+    pub(super) empty: Vec<u64>,
+    /// Whether the subset phase takes its jumps.
+    pub(super) jumps: bool,
+}
+
+/// A state is stored as one word for its phase and the length of `S`, then `S`, then `S'`.
+pub(super) fn split(key: &[u64]) -> (Phase, (&[u64], &[u64])) {
+    let phase = if key[0] & 1 == 1 { Phase::Subset } else { Phase::Breakpoint };
+    (phase, key[1..].split_at(key[0] as usize >> 1))
+}
+
+impl Rules {
+    /// Adds a transition to `(first, second)`; with no `second`, to `(first, ∅)`.
+    #[inline]
+    pub(super) fn push(
+        &self,
+        batch: &mut Batch<Label>,
+        phase: Phase,
+        first: &[u64],
+        second: Option<&[u64]>,
+        label: Label,
+    ) {
+        let header = (first.len() as u64) << 1 | u64::from(phase == Phase::Subset);
+        batch.push(header, first, second.unwrap_or(&self.empty), label);
+    }
+
+    /// Adds the transitions for an image that is not empty, apart from the jumps. `label` is a
+    /// plain one.
+    #[inline]
+    pub(super) fn successors(
+        &self,
+        batch: &mut Batch<Label>,
+        phase: Phase,
+        image: Image,
+        label: Label,
+    ) {
+        let accepting = Label { accepting: true, ..label };
+        if phase == Phase::Subset {
+            return self.push(batch, Phase::Subset, image.all, None, label);
+        }
+        if are_equal(image.all, image.seen) {
+            return self.push(batch, Phase::Breakpoint, image.all, None, accepting);
+        }
+        self.push(batch, Phase::Breakpoint, image.all, Some(image.seen), label);
+        let promoted = match self.kind {
+            Construction::Slim => image.seen,
+            Construction::Cautious => image.carried,
+            _ => &[],
+        };
+        if !is_empty(promoted) {
+            self.push(batch, Phase::Breakpoint, promoted, None, accepting);
+        }
+    }
+
+    /// Visits each `T` for which a subset state with the successors `reached` jumps to `(T,∅)`.
+    pub(super) fn jumps(
+        &self,
+        reached: &[u64],
+        budget: &Budget,
+        mut visit: impl FnMut(&[u64]) -> Result<(), Limit>,
+    ) -> Result<(), Limit> {
+        let members: Vec<usize> = self.form.members(reached).collect();
+        let single = self.kind == Construction::SldbaSingle;
+        if !single && members.len() > MAX_JUMP_SOURCES {
+            return Err(Limit::Size(format!(
+                "`sldba` has 2^{} jumps on one letter, too many to list",
+                members.len()
+            )));
+        }
+        let mut target = Vec::new();
+        for jump in 0..if single { members.len() } else { (1 << members.len()) - 1 } {
+            budget.spend(2)?;
+            if single {
+                self.form.write([members[jump]], &mut target);
+            } else {
+                let chosen = (0..members.len()).filter(|place| (jump + 1) >> place & 1 == 1);
+                self.form.write(chosen.map(|place| members[place]), &mut target);
+            }
+            visit(&target)?;
+        }
+        Ok(())
+    }
+}

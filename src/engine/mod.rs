@@ -1,0 +1,16 @@
+//! The constructions on sets of states: the bit-vector engine, its race with the symbolic one, and
+//! the jobs on top of the two.
+
+mod build;
+mod choice;
+pub(crate) mod explicit;
+mod lazy;
+mod query;
+pub(crate) mod race;
+mod reach;
+
+pub use build::build;
+pub use choice::Engine;
+pub use lazy::LazyAutomaton;
+pub use query::Query;
+pub use reach::{Reachability, reach};

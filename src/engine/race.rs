@@ -1,0 +1,164 @@
+//! Runs a job on the engine that was asked for, or races the two.
+//!
+//! The engines take turns on two threads, so neither loses work and only one uses a core at a
+//! time. Turns are measured in steps, not seconds, so the same engine wins every time.
+
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+
+use slimaut_symbolic::Pacer;
+
+use crate::{Budget, Engine, Limit};
+
+/// Most jobs end within these steps of the explicit engine, and need no second thread.
+const HEAD_START: u64 = 150_000;
+const SHORTEST_TURN: u64 = 30_000;
+/// The engine that has dealt with more states for each step gets turns this many times as long.
+const LEADER_SHARE: u64 = 16;
+const STACK_BYTES: usize = 64 << 20;
+
+const EXPLICIT: usize = 0;
+const SYMBOLIC: usize = 1;
+
+/// How many times as long the turns of the symbolic engine are while its BDDs stay small.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Trust(u64);
+
+impl Trust {
+    /// Small layers are all that counting needs.
+    pub(crate) const COUNTING: Self = Self(LEADER_SHARE);
+    /// A game can be costly on small sets too.
+    pub(crate) const GAME: Self = Self(3);
+}
+
+/// The result, and the engine that found it.
+pub(crate) fn run<T: Send>(
+    engine: Engine,
+    trust: Trust,
+    budget: &Budget,
+    explicit: impl Fn(&Budget) -> Result<T, Limit>,
+    symbolic: impl Fn(&Budget) -> Result<T, Limit> + Sync,
+) -> Result<(T, Engine), Limit> {
+    let explicit = |budget: &Budget| explicit(budget).map(|result| (result, Engine::Explicit));
+    let symbolic = |budget: &Budget| symbolic(budget).map(|result| (result, Engine::Symbolic));
+    match engine {
+        Engine::Explicit => return explicit(budget),
+        Engine::Symbolic => return symbolic(budget),
+        Engine::Auto => {}
+    }
+    if let Some(result) = budget.attempt(HEAD_START, explicit)? {
+        return Ok(result);
+    }
+    let turns = Turns {
+        trust,
+        turn_start: budget.spent(),
+        turn_length: SHORTEST_TURN,
+        running: SYMBOLIC,
+        ..Turns::default()
+    };
+    let race = Arc::new(Race { turns: Mutex::new(turns), changed: Condvar::new() });
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+        let Ok(other) = thread.spawn_scoped(scope, || compete(&race, SYMBOLIC, budget, symbolic))
+        else {
+            return explicit(budget);
+        };
+        let own = compete(&race, EXPLICIT, budget, explicit);
+        let other = other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        match (own, other) {
+            (Ok(result), _) | (_, Ok(result)) => Ok(result),
+            (
+                Err(Limit::Size(_)),
+                Err(limit @ (Limit::Time(_) | Limit::Memory(_) | Limit::Effort)),
+            )
+            | (Err(limit), _) => Err(limit),
+        }
+    })
+}
+
+#[derive(Default)]
+struct Turns {
+    trust: Trust,
+    running: usize,
+    turn_start: u64,
+    turn_length: u64,
+    steps: [u64; 2],
+    states: [f64; 2],
+    /// One engine has stopped, so the other has no more turns to give.
+    alone: bool,
+    won: bool,
+}
+
+struct Race {
+    turns: Mutex<Turns>,
+    changed: Condvar,
+}
+
+struct Runner {
+    race: Arc<Race>,
+    lane: usize,
+}
+
+/// Hands the turn over for good when an engine stops, even by a panic.
+struct Leaving<'a>(&'a Runner);
+
+fn compete<T>(
+    race: &Arc<Race>,
+    lane: usize,
+    budget: &Budget,
+    job: impl Fn(&Budget) -> Result<T, Limit>,
+) -> Result<T, Limit> {
+    let runner = Arc::new(Runner { race: race.clone(), lane });
+    let _leaving = Leaving(&runner);
+    runner.await_turn(runner.turns())?;
+    let result = job(&budget.with_pacer(runner.clone()))?;
+    runner.turns().won = true;
+    Ok(result)
+}
+
+impl Runner {
+    fn turns(&self) -> MutexGuard<'_, Turns> {
+        self.race.turns.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn await_turn(&self, turns: MutexGuard<Turns>) -> Result<(), Limit> {
+        let turns =
+            self.race.changed.wait_while(turns, |turns| turns.running != self.lane && !turns.alone);
+        if turns.unwrap_or_else(PoisonError::into_inner).won { Err(Limit::Effort) } else { Ok(()) }
+    }
+}
+
+impl Drop for Leaving<'_> {
+    fn drop(&mut self) {
+        self.0.turns().alone = true;
+        self.0.race.changed.notify_all();
+    }
+}
+
+impl Pacer for Runner {
+    fn poll(&self, spent: u64) -> Result<(), Limit> {
+        let mut turns = self.turns();
+        if !turns.alone && spent >= turns.turn_start + turns.turn_length {
+            let other = 1 - self.lane;
+            turns.steps[self.lane] += spent - turns.turn_start;
+            let pace = |lane: usize| turns.states[lane] / (1 + turns.steps[lane]) as f64;
+            // The symbolic engine starts slowly, and reports only once its pace means something.
+            let (leader, share) = match turns.states[SYMBOLIC] {
+                0.0 => (SYMBOLIC, turns.trust.0),
+                _ => (
+                    if pace(SYMBOLIC) > pace(EXPLICIT) { SYMBOLIC } else { EXPLICIT },
+                    LEADER_SHARE,
+                ),
+            };
+            // Longer turns later on keep the number of hand-overs small.
+            let length = SHORTEST_TURN.max((turns.steps[EXPLICIT] + turns.steps[SYMBOLIC]) / 128);
+            turns.turn_length = if leader == other { share * length } else { length };
+            (turns.running, turns.turn_start) = (other, spent);
+            self.race.changed.notify_all();
+        }
+        self.await_turn(turns)
+    }
+
+    fn progress(&self, states: f64) {
+        self.turns().states[self.lane] = states;
+    }
+}
