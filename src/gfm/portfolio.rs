@@ -147,9 +147,8 @@ fn decide(
         }
         if let Some(refuter) = portfolio.refuter.as_mut().filter(|refuter| refuter.has_won()) {
             let witness = Witness::checked(&refuter.witness(budget)?, given, budget)?;
-            let witness = witness.ok_or_else(|| {
-                Limit::Size("a witness failed its check, which is a bug in slimaut".into())
-            })?;
+            let witness =
+                witness.ok_or_else(|| Limit::Internal("a witness failed its check".into()))?;
             return Ok(Some(Check {
                 verdict: Verdict::NotGfm(witness),
                 method: Some(Method::Witness),

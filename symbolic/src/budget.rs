@@ -23,6 +23,9 @@ pub enum Limit {
     /// Something grew past a stated size; the text names it.
     #[error("size limit: {0}")]
     Size(String),
+    /// No limit, but a fault in slimaut: a result failed its own check, and was not given out.
+    #[error("internal error: {0}; this is a bug in slimaut")]
+    Internal(String),
 }
 
 /// Lets a scheduler pause or stop a computation each time it polls its budget.
