@@ -103,8 +103,8 @@ impl Witness {
     pub fn to_prism(&self) -> String {
         let mut text = String::from(
             "// The automaton's language holds on this chain with probability 1,\n\
-             // but the product with the automaton accepts with a lower probability.\ndtmc\n\nmodule
-             // witness\n",
+             // but the product with the automaton accepts with a lower probability.\n\
+             dtmc\n\nmodule witness\n",
         );
         let labels = self.labels();
         let variable = unused("s".to_owned(), &labels.iter().map(String::as_str).collect());
