@@ -7,6 +7,7 @@ use std::hash::Hash;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use slimaut_symbolic::graph::Adjacency;
 
 use crate::{Budget, Limit};
 
@@ -67,7 +68,7 @@ pub(crate) fn solve<A: Arena>(
     budget: &Budget,
 ) -> Result<Solution<A::Node>, Limit> {
     let mut nodes: IndexSet<_, FxBuildHasher> = roots.into_iter().collect();
-    let (mut owner, mut colour, mut successors) = (Vec::new(), Vec::new(), Lists::default());
+    let (mut owner, mut colour, mut successors) = (Vec::new(), Vec::new(), Adjacency::default());
     let mut moves = Vec::new();
     while let Some(node) = nodes.get_index(owner.len()).cloned() {
         let (own, mut own_colour) = arena.expand(&node, &mut moves, budget)?;
@@ -77,13 +78,12 @@ pub(crate) fn solve<A: Arena>(
             own_colour = u32::from(own == Player::Duplicator);
             moves.push(node);
         }
-        successors.items.extend(moves.drain(..).map(|target| nodes.insert_full(target).0 as u32));
-        successors.ends.push(successors.items.len());
+        successors.push(moves.drain(..).map(|target| nodes.insert_full(target).0 as u32));
         owner.push(own);
         colour.push(own_colour);
     }
     let count = owner.len();
-    budget.reserve(40 * count + 4 * successors.items.len())?;
+    budget.reserve(40 * count + 4 * successors.edge_count())?;
     let mut solver = Solver {
         predecessors: successors.reversed(),
         successors,
@@ -99,40 +99,9 @@ pub(crate) fn solve<A: Arena>(
     Ok(Solution { nodes, winner: solver.winner, strategy: solver.strategy })
 }
 
-/// One list of nodes for each node.
-#[derive(Default)]
-struct Lists {
-    items: Vec<u32>,
-    ends: Vec<usize>,
-}
-
-impl Lists {
-    fn of(&self, node: u32) -> &[u32] {
-        &self.items[node.checked_sub(1).map_or(0, |before| self.ends[before as usize])
-            ..self.ends[node as usize]]
-    }
-
-    fn reversed(&self) -> Self {
-        let mut ends = vec![0; self.ends.len()];
-        self.items.iter().for_each(|&target| ends[target as usize] += 1);
-        let mut start = 0;
-        for end in &mut ends {
-            start += std::mem::replace(end, start);
-        }
-        let mut items = vec![0; self.items.len()];
-        for source in 0..ends.len() as u32 {
-            for &target in self.of(source) {
-                items[ends[target as usize]] = source;
-                ends[target as usize] += 1;
-            }
-        }
-        Self { items, ends }
-    }
-}
-
 struct Solver<'a> {
-    successors: Lists,
-    predecessors: Lists,
+    successors: Adjacency,
+    predecessors: Adjacency,
     owner: Vec<Player>,
     colour: Vec<u32>,
     /// The nodes of the subgame at hand.

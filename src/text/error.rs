@@ -17,7 +17,10 @@ pub enum Error {
     Invalid(String),
     /// A limit stopped the work.
     #[error(transparent)]
-    Limit(#[from] Limit),
+    Limit(Limit),
+    /// A fault in slimaut: a result failed its own check, and was not given out.
+    #[error("internal error: {0}; this is a bug in slimaut")]
+    Internal(String),
     /// A file could not be read or written.
     #[error("{path}: {cause}")]
     Io {
@@ -26,6 +29,17 @@ pub enum Error {
         /// What the system reported.
         cause: io::Error,
     },
+}
+
+/// Work that can only be stopped reports all its failures as a [`Limit`]. This sorts them again.
+impl From<Limit> for Error {
+    fn from(limit: Limit) -> Self {
+        match limit {
+            Limit::Internal(fault) => Self::Internal(fault),
+            Limit::Invalid(mistake) => Self::Invalid(mistake),
+            limit => Self::Limit(limit),
+        }
+    }
 }
 
 impl Error {

@@ -26,12 +26,18 @@ pub enum Limit {
     /// No limit, but a fault in slimaut: a result failed its own check, and was not given out.
     #[error("internal error: {0}; this is a bug in slimaut")]
     Internal(String),
+    /// No limit, but a mistake of the caller, such as an ill-formed automaton; the text names it.
+    #[error("{0}")]
+    Invalid(String),
 }
 
 /// Lets a scheduler pause or stop a computation each time it polls its budget.
 #[doc(hidden)]
 pub trait Pacer: Send + Sync {
     /// Called with the steps spent so far; may block.
+    ///
+    /// # Errors
+    /// To stop the computation.
     fn poll(&self, spent: u64) -> Result<(), Limit>;
     /// Called with the number of states that the computation has dealt with.
     fn progress(&self, states: f64);
@@ -95,11 +101,14 @@ impl Budget {
         self.timeout.map(|(start, timeout)| timeout.saturating_sub(start.elapsed()))
     }
 
-    /// Accounts for `steps` of work, and fails at a limit. Cheap enough to call for every state.
+    /// Accounts for `steps` of work. Cheap enough to call for every state.
+    ///
+    /// # Errors
+    /// The limit that has been reached. Time and memory are polled only now and then.
     #[inline]
     pub fn spend(&self, steps: usize) -> Result<(), Limit> {
         let before = self.spent.fetch_add(steps as u64, Relaxed);
-        let after = before + steps as u64;
+        let after = before.saturating_add(steps as u64);
         if before / STEPS_PER_POLL != after / STEPS_PER_POLL
             || self.last_step.is_some_and(|last| after > last)
         {
@@ -108,7 +117,10 @@ impl Budget {
         Ok(())
     }
 
-    /// Fails if a limit has been reached.
+    /// Polls the limits now.
+    ///
+    /// # Errors
+    /// The limit that has been reached.
     #[cold]
     pub fn check(&self) -> Result<(), Limit> {
         if let Some((start, timeout)) = self.timeout
@@ -123,7 +135,10 @@ impl Budget {
         self.pacer.as_ref().map_or(Ok(()), |pacer| pacer.poll(self.spent()))
     }
 
-    /// Fails if `bytes` more would pass the memory limit. Call it before one large allocation.
+    /// Asks for room before one large allocation.
+    ///
+    /// # Errors
+    /// If `bytes` more would pass the memory limit.
     #[doc(hidden)]
     pub fn reserve(&self, bytes: usize) -> Result<(), Limit> {
         match self.memory {
@@ -135,7 +150,10 @@ impl Budget {
     }
 
     /// Runs an optional piece of work for at most `steps`, and gives `None` if it needs more or
-    /// meets a size limit. The limits of `self` still end the whole computation.
+    /// meets a size limit.
+    ///
+    /// # Errors
+    /// The limits of `self` still end the whole computation, and so does any other failure.
     #[doc(hidden)]
     pub fn attempt<T>(
         &self,

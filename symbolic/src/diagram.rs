@@ -238,7 +238,7 @@ pub(crate) fn rename(
     budget: &Budget,
 ) -> Result<Bdd, Limit> {
     budget.spend(bdd.size())?;
-    if support(bdd).into_iter().map(&rename).is_sorted() {
+    if support(bdd).into_iter().map(&rename).is_sorted_by(|a, b| a < b) {
         let node_at = |at| {
             BddNode::mk_node(rename(bdd.var_of(at)), bdd.low_link_of(at), bdd.high_link_of(at))
         };

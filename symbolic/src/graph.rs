@@ -1,5 +1,68 @@
 //! Searches on graphs whose nodes are `0..n`, without recursion.
 
+/// One list of nodes for each node, packed into a single vector.
+#[derive(Clone, Debug)]
+pub struct Adjacency {
+    items: Vec<u32>,
+    /// Where each list starts, and where the last one ends.
+    bounds: Vec<usize>,
+}
+
+impl Default for Adjacency {
+    fn default() -> Self {
+        Self { items: Vec::new(), bounds: vec![0] }
+    }
+}
+
+impl Adjacency {
+    /// For each node its predecessors, in order, and once for each edge.
+    pub fn predecessors<I: Iterator<Item = usize>>(
+        nodes: usize,
+        successors: impl Fn(usize) -> I,
+    ) -> Self {
+        let mut bounds = vec![0; nodes + 1];
+        (0..nodes).flat_map(&successors).for_each(|target| bounds[target] += 1);
+        (0..nodes).for_each(|node| bounds[node + 1] += bounds[node]);
+        // Each list is filled from its end, which leaves its bound at its start.
+        let mut items = vec![0; bounds[nodes]];
+        for source in (0..nodes).rev() {
+            for target in successors(source) {
+                bounds[target] -= 1;
+                items[bounds[target]] = source as u32;
+            }
+        }
+        Self { items, bounds }
+    }
+
+    /// The same graph with every edge turned round.
+    pub fn reversed(&self) -> Self {
+        let successors = |node| self.of(node as u32).iter().map(|&target| target as usize);
+        Self::predecessors(self.node_count(), successors)
+    }
+
+    /// Adds the list of the next node.
+    pub fn push(&mut self, list: impl IntoIterator<Item = u32>) {
+        self.items.extend(list);
+        self.bounds.push(self.items.len());
+    }
+
+    /// The list of `node`.
+    #[inline]
+    pub fn of(&self, node: u32) -> &[u32] {
+        &self.items[self.bounds[node as usize]..self.bounds[node as usize + 1]]
+    }
+
+    /// The number of lists.
+    pub fn node_count(&self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    /// The length of all lists together.
+    pub fn edge_count(&self) -> usize {
+        self.items.len()
+    }
+}
+
 /// The strongly connected components of a graph, numbered so that no edge leads to a higher number.
 #[derive(Clone, Debug)]
 pub struct Components {
@@ -91,6 +154,15 @@ pub fn reaches_marked_cycle<I: Iterator<Item = (usize, bool)>>(
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn reversing_lists_each_edge_once_and_in_order() {
+        let mut graph = Adjacency::default();
+        [&[2, 1, 2][..], &[], &[0, 2]].iter().for_each(|list| graph.push(list.iter().copied()));
+        let reversed = graph.reversed();
+        assert_eq!([0, 1, 2].map(|node| reversed.of(node)), [&[2][..], &[0], &[0, 0, 2]]);
+        assert_eq!(Adjacency::default().reversed().node_count(), 0);
+    }
 
     #[test]
     fn components_are_the_classes_of_mutual_reachability() {

@@ -7,7 +7,7 @@ use biodivine_lib_bdd::{Bdd, BddPointer, BddVariable, op_function};
 use num_bigint::BigUint;
 
 use crate::diagram::{self, Builder, Operator};
-use crate::{Budget, Limit};
+use crate::{Budget, Limit, fold_in_pairs};
 
 pub(crate) type Variable = BddVariable;
 
@@ -169,14 +169,14 @@ impl Set {
         sets: impl IntoIterator<Item = Result<Self, Limit>>,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        Ok(in_pairs(sets, |a, b| a.intersect(b, budget))?.unwrap_or_else(Self::everything))
+        Ok(fold_in_pairs(sets, |a, b| a.intersect(b, budget))?.unwrap_or_else(Self::everything))
     }
 
     pub(crate) fn any(
         sets: impl IntoIterator<Item = Result<Self, Limit>>,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        Ok(in_pairs(sets, |a, b| a.union(b, budget))?.unwrap_or_else(Self::empty))
+        Ok(fold_in_pairs(sets, |a, b| a.union(b, budget))?.unwrap_or_else(Self::empty))
     }
 
     /// Where the two variables of each pair agree.
@@ -219,22 +219,4 @@ impl Set {
     pub(crate) fn pick(&self) -> Option<Variables> {
         diagram::least_valuation(&self.0).map(Variables::from_iter)
     }
-}
-
-/// Folds as a balanced tree, since each operation copies its operands.
-fn in_pairs(
-    sets: impl IntoIterator<Item = Result<Set, Limit>>,
-    combine: impl Fn(&Set, &Set) -> Result<Set, Limit>,
-) -> Result<Option<Set>, Limit> {
-    let mut stack: Vec<Set> = Vec::new();
-    for (count, set) in (1_usize..).zip(sets) {
-        let mut set = set?;
-        for earlier in stack.drain(stack.len() - count.trailing_zeros() as usize..).rev() {
-            set = combine(&earlier, &set)?;
-        }
-        stack.push(set);
-    }
-    let last = stack.pop();
-    last.map(|last| stack.iter().rev().try_fold(last, |set, earlier| combine(earlier, &set)))
-        .transpose()
 }

@@ -4,7 +4,7 @@
 //! and of the promises put off. It is split by its obligations, which name the successor state.
 //! Letters and promises stay symbolic, so `GF p1 & … & GF pn` has one branch and not `2^n`.
 
-use crate::{Budget, Guard, Limit};
+use crate::{Budget, Coverage, Guard, Limit};
 
 /// For some promises, in order, the letters on which each is put off.
 pub type Postponed = Vec<(u32, Guard)>;
@@ -135,6 +135,9 @@ impl Expansion {
     }
 
     /// The conjunction.
+    ///
+    /// # Errors
+    /// If the budget ends.
     pub fn and(&self, other: &Self, budget: &Budget) -> Result<Self, Limit> {
         let mut branches = Vec::new();
         for left in &self.branches {
@@ -147,6 +150,9 @@ impl Expansion {
     }
 
     /// The disjunction.
+    ///
+    /// # Errors
+    /// If the budget ends.
     pub fn any<'a>(
         cases: impl IntoIterator<Item = &'a Self>,
         budget: &Budget,
@@ -180,7 +186,7 @@ impl Expansion {
             return Ok(Self { branches, exclusive: true });
         }
         let (mut kept, mut digests) = (Vec::<Branch>::new(), Vec::<u64>::new());
-        let (mut read, mut exclusive) = (Guard::FALSE, true);
+        let mut read = Coverage::EMPTY;
         for mut branch in branches {
             budget.spend(1 + kept.len() / 16)?;
             let digest = branch.digest();
@@ -196,14 +202,13 @@ impl Expansion {
                 }
             }
             if !branch.guard.is_false() {
-                if exclusive {
-                    exclusive = !read.meets(&branch.guard, budget)?;
-                    read = read.or_within(&branch.guard, budget)?;
+                if read.disjoint {
+                    read.add(&branch.guard, budget)?;
                 }
                 kept.push(branch);
                 digests.push(digest);
             }
         }
-        Ok(Self { branches: kept, exclusive })
+        Ok(Self { branches: kept, exclusive: read.disjoint })
     }
 }

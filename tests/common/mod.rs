@@ -2,11 +2,10 @@
 #![allow(dead_code, reason = "each test binary uses its own part")]
 
 pub mod reference;
+pub mod strategies;
 
 use std::collections::HashMap;
-use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
 
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -37,11 +36,16 @@ impl Run {
 }
 
 /// Runs the binary in the project's root.
+#[cfg(feature = "cli")]
 pub fn slimaut(arguments: &[&str]) -> Run {
     slimaut_with_input(arguments, b"")
 }
 
+#[cfg(feature = "cli")]
 pub fn slimaut_with_input(arguments: &[&str], input: impl AsRef<[u8]>) -> Run {
+    use std::io::Write;
+    use std::process::{Command, Stdio};
+
     let mut command = Command::new(env!("CARGO_BIN_EXE_slimaut"));
     command.args(arguments).current_dir(env!("CARGO_MANIFEST_DIR"));
     let mut child = command

@@ -9,6 +9,9 @@ pub type Cube = Vec<(PropId, bool)>;
 impl Guard {
     /// Cubes whose disjunction is this guard, with no cube or literal to spare; `None` if that
     /// takes more than `most` cubes.
+    ///
+    /// # Errors
+    /// If the budget ends.
     pub fn cubes(&self, most: usize, budget: &Budget) -> Result<Option<Vec<Cube>>, Limit> {
         let mut cover = Cover { cubes: Vec::new(), prefix: Vec::new(), most, budget };
         cover.between(self, self)?;

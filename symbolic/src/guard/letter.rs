@@ -8,10 +8,13 @@ pub const MAX_PROPOSITIONS: usize = 4096;
 pub struct PropId(u16);
 
 impl PropId {
-    /// The proposition at `index`, which must be below [`MAX_PROPOSITIONS`].
+    /// How many ids there are: one for each variable of a diagram.
+    pub(super) const COUNT: usize = crate::diagram::VARIABLES as usize;
+
+    /// The proposition at `index`. No automaton declares one from [`MAX_PROPOSITIONS`] on, so a
+    /// guard that reads it is refused by every job. Indices past 65,532 all give that id.
     pub fn new(index: usize) -> Self {
-        assert!(index < MAX_PROPOSITIONS, "proposition {index} is past the limit");
-        Self(index as u16)
+        Self(index.min(Self::COUNT - 1) as u16)
     }
 
     /// Its place in the automaton's list.

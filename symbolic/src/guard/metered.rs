@@ -22,6 +22,9 @@ fn are_words(a: &Guard, b: &Guard) -> bool {
 
 impl Guard {
     /// [`Guard::intersects`], charged to `budget`.
+    ///
+    /// # Errors
+    /// If the budget ends.
     #[doc(hidden)]
     #[inline]
     pub fn meets(&self, other: &Self, budget: &Budget) -> Result<bool, Limit> {
@@ -35,6 +38,9 @@ impl Guard {
     }
 
     /// [`Guard::implies`], charged to `budget`.
+    ///
+    /// # Errors
+    /// If the budget ends.
     #[doc(hidden)]
     #[inline]
     pub fn is_inside(&self, other: &Self, budget: &Budget) -> Result<bool, Limit> {
@@ -48,6 +54,9 @@ impl Guard {
     }
 
     /// Whether every letter of it is in one of `others`.
+    ///
+    /// # Errors
+    /// If the budget ends.
     #[doc(hidden)]
     #[inline]
     pub fn is_covered<'a>(
@@ -77,6 +86,9 @@ impl Guard {
     }
 
     /// [`Guard::and`], charged to `budget`.
+    ///
+    /// # Errors
+    /// If the budget ends.
     #[inline]
     pub fn and_within(&self, other: &Self, budget: &Budget) -> Result<Self, Limit> {
         if are_words(self, other) {
@@ -91,6 +103,9 @@ impl Guard {
     }
 
     /// [`Guard::or`], charged to `budget`.
+    ///
+    /// # Errors
+    /// If the budget ends.
     #[inline]
     pub fn or_within(&self, other: &Self, budget: &Budget) -> Result<Self, Limit> {
         if are_words(self, other) || self.is_false() || other.is_false() {
@@ -107,6 +122,9 @@ impl Guard {
     }
 
     /// [`Guard::minus`], charged to `budget`.
+    ///
+    /// # Errors
+    /// If the budget ends.
     #[inline]
     pub fn minus_within(&self, other: &Self, budget: &Budget) -> Result<Self, Limit> {
         if are_words(self, other) {

@@ -1,6 +1,7 @@
 //! Guards: Boolean functions of the propositions.
 
 mod cover;
+mod coverage;
 mod letter;
 mod metered;
 mod partition;
@@ -13,6 +14,7 @@ use biodivine_lib_bdd::{Bdd, BddVariable, op_function};
 use num_bigint::BigUint;
 
 pub use cover::Cube;
+pub use coverage::Coverage;
 pub use letter::{Letter, MAX_PROPOSITIONS, PropId};
 pub use partition::{LetterClass, partition};
 
@@ -48,8 +50,14 @@ impl Guard {
         }
     }
 
-    /// The letters that give each of these distinct propositions its value.
+    /// The letters that give each of these propositions its value: none, if one is given both.
     pub fn cube(literals: impl IntoIterator<Item = (PropId, bool)>) -> Self {
+        let mut literals: Cube = literals.into_iter().collect();
+        literals.sort_unstable();
+        literals.dedup();
+        if literals.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+            return Self::FALSE;
+        }
         Self::from_bdd(diagram::cube(
             literals.into_iter().map(|(proposition, value)| (variable(proposition), value)),
         ))
@@ -190,8 +198,14 @@ impl Guard {
         }
     }
 
-    /// How many letters over the first `propositions`, which cover its support, satisfy it.
+    /// How many letters over the first `propositions` satisfy it. No later one holds in them.
     pub fn count_letters(&self, propositions: usize) -> BigUint {
+        let propositions = propositions.min(PropId::COUNT);
+        if let Some(later) = self.proposition_from(propositions) {
+            let unset = self.support().into_iter().filter(|&read| read >= later);
+            let rest = unset.fold(self.clone(), |guard, read| guard.cofactors(read).0);
+            return rest.count_letters(propositions);
+        }
         match &self.0 {
             Form::Table(table) => BigUint::from(table.count_ones()) << propositions >> table::WIDTH,
             Form::Diagram(bdd) => diagram::exact_count(
@@ -209,6 +223,18 @@ impl Guard {
                 diagram::support(bdd).into_iter().map(|read| PropId::new(read.to_index())).collect()
             }
         }
+    }
+
+    /// The first proposition that it depends on, of those with at least this index.
+    pub(crate) fn proposition_from(&self, least: usize) -> Option<PropId> {
+        let found = match &self.0 {
+            Form::Table(table) => (least..table::WIDTH).find(|&index| table::reads(*table, index)),
+            Form::Diagram(bdd) => {
+                let read = bdd.pointers().skip(2).map(|at| bdd.var_of(at).to_index());
+                read.filter(|&index| index >= least).min()
+            }
+        };
+        found.map(PropId::new)
     }
 
     /// The first proposition that it depends on.
@@ -245,7 +271,10 @@ impl Guard {
         }
     }
 
-    /// The guard with each proposition replaced by `rename` of it, which must be one-to-one.
+    /// The guard with each proposition replaced by `rename` of it.
+    ///
+    /// # Errors
+    /// If the budget ends.
     pub fn rename(
         &self,
         rename: impl Fn(PropId) -> PropId,

@@ -12,7 +12,10 @@ pub struct LetterClass {
     pub satisfied: Vec<u32>,
 }
 
-/// Splits `letters` by `guards`; a size limit if that gives more than `most` classes.
+/// Splits `letters` by `guards`.
+///
+/// # Errors
+/// If that gives more than `most` classes, or the budget ends.
 pub fn partition<'a>(
     letters: &Guard,
     guards: impl IntoIterator<Item = &'a Guard>,

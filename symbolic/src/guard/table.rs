@@ -23,11 +23,14 @@ pub(super) fn cofactors(table: u64, proposition: usize) -> (u64, u64) {
     (low | low << (1 << proposition), high | high >> (1 << proposition))
 }
 
+#[inline]
+pub(super) fn reads(table: u64, proposition: usize) -> bool {
+    let (low, high) = cofactors(table, proposition);
+    low != high
+}
+
 pub(super) fn support(table: u64) -> impl Iterator<Item = usize> {
-    (0..WIDTH).filter(move |&proposition| {
-        let (low, high) = cofactors(table, proposition);
-        low != high
-    })
+    (0..WIDTH).filter(move |&proposition| reads(table, proposition))
 }
 
 pub(super) fn to_bdd(table: u64) -> Bdd {

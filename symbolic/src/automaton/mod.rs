@@ -1,21 +1,27 @@
 //! Büchi automata with acceptance on edges.
 
+mod letters;
+
 use std::fmt;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::graph::{self, Components};
 use crate::{Budget, Guard, Letter, Limit, MAX_PROPOSITIONS, PropId};
+
+/// The most states that naming one state may add. A number further out is a mistake, and making
+/// room for it would exhaust the memory.
+const MOST_STATES_ADDED: usize = 1 << 26;
 
 /// A state, by its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct StateId(u32);
 
 impl StateId {
-    /// The state with this number.
+    /// The state with this number. Numbers past 32 bits all give the last id.
     #[inline]
     pub fn new(index: usize) -> Self {
-        Self(u32::try_from(index).expect("state numbers fit in 32 bits"))
+        Self(u32::try_from(index).unwrap_or(u32::MAX))
     }
 
     /// Its number.
@@ -45,12 +51,17 @@ pub struct Edge {
 /// A nondeterministic Büchi automaton: a run accepts if it takes accepting edges infinitely often.
 ///
 /// Several initial states act as one fresh state with all their edges.
+///
+/// Building one never fails. A mistake in it is reported by [`Automaton::validate`], which every
+/// job calls first.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Automaton {
     name: Option<String>,
     propositions: Vec<String>,
     initial: Vec<StateId>,
     edges: Vec<Vec<Edge>>,
+    /// The first state that was named, but lay too far out to be added.
+    refused: Option<StateId>,
 }
 
 impl Automaton {
@@ -62,7 +73,39 @@ impl Automaton {
     /// An automaton with no states, and the name and propositions of this one.
     #[doc(hidden)]
     pub fn blank_copy(&self) -> Self {
-        Self { name: self.name.clone(), ..Self::new(self.propositions.clone()) }
+        let blank = Self::new(self.propositions.clone());
+        Self { name: self.name.clone(), refused: self.refused, ..blank }
+    }
+
+    /// Checks that it is well-formed, in one pass over its edges.
+    ///
+    /// # Errors
+    /// [`Limit::Invalid`] if it has more than [`MAX_PROPOSITIONS`] propositions, or two of one
+    /// name, if a guard reads a proposition that it lacks, or if a state could not be added.
+    pub fn validate(&self) -> Result<(), Limit> {
+        self.fault()
+            .map_or(Ok(()), |fault| Err(Limit::Invalid(format!("ill-formed automaton: {fault}"))))
+    }
+
+    fn fault(&self) -> Option<String> {
+        let declared = self.propositions.len();
+        if declared > MAX_PROPOSITIONS {
+            return Some(format!("it has {declared} propositions, of at most {MAX_PROPOSITIONS}"));
+        }
+        let mut names = FxHashSet::default();
+        if let Some(name) = self.propositions.iter().find(|&name| !names.insert(name)) {
+            return Some(format!("two propositions are named {name:?}"));
+        }
+        if let Some(state) = self.refused {
+            return Some(format!("the state number {state} is too large"));
+        }
+        self.states().find_map(|state| {
+            let mut guards = self.edges(state).iter().map(|edge| &edge.guard);
+            let read = guards.find_map(|guard| guard.proposition_from(declared))?.index();
+            Some(format!(
+                "an edge of state {state} reads proposition {read}, but it declares only {declared}"
+            ))
+        })
     }
 
     /// Its name.
@@ -102,10 +145,10 @@ impl Automaton {
         (0..self.edges.len()).map(StateId::new)
     }
 
-    /// The edges that leave `state`.
+    /// The edges that leave `state`: none, if there is no such state.
     #[inline]
     pub fn edges(&self, state: StateId) -> &[Edge] {
-        &self.edges[state.index()]
+        self.edges.get(state.index()).map_or(&[], Vec::as_slice)
     }
 
     /// The edges that leave `state` on `letter`.
@@ -123,120 +166,45 @@ impl Automaton {
         StateId::new(self.edges.len() - 1)
     }
 
-    /// Adds states until `state` exists.
+    /// Adds states until `state` exists. If that takes more than 2^26 new ones, it adds none, and
+    /// the automaton is ill-formed from then on.
     pub fn ensure_state(&mut self, state: StateId) {
-        if self.edges.len() <= state.index() {
-            self.edges.resize(state.index() + 1, Vec::new());
+        self.make_room(state);
+    }
+
+    /// [`Automaton::ensure_state`], and whether the state exists now.
+    #[inline]
+    fn make_room(&mut self, state: StateId) -> bool {
+        match state.index().checked_sub(self.edges.len()) {
+            None => {}
+            Some(..MOST_STATES_ADDED) => self.edges.resize(state.index() + 1, Vec::new()),
+            Some(_) => self.refused = self.refused.or(Some(state)),
         }
+        state.index() < self.edges.len()
     }
 
     /// Makes `state` initial, adding it if need be.
     pub fn add_initial(&mut self, state: StateId) {
-        self.ensure_state(state);
-        if let Err(place) = self.initial.binary_search(&state) {
+        if self.make_room(state)
+            && let Err(place) = self.initial.binary_search(&state)
+        {
             self.initial.insert(place, state);
         }
     }
 
     /// Adds an edge unless its guard is false, and its two states if need be.
     pub fn add_edge(&mut self, source: StateId, guard: Guard, target: StateId, accepting: bool) {
-        self.ensure_state(source.max(target));
-        if !guard.is_false() {
+        if self.make_room(source.max(target)) && !guard.is_false() {
             self.edges[source.index()].push(Edge { guard, target, accepting });
         }
     }
 
-    /// Replaces the edges of `source`, adding states if need be. No guard may be false.
-    pub fn set_edges(&mut self, source: StateId, edges: Vec<Edge>) {
-        self.ensure_state(edges.iter().map(|edge| edge.target).fold(source, StateId::max));
-        self.edges[source.index()] = edges;
-    }
-
-    /// Joins parallel edges, and drops the letters of a plain edge that an accepting one beside it
-    /// reads too. Keeps the language and GFM-ness.
-    pub fn merge_edges(&mut self, budget: &Budget) -> Result<(), Limit> {
-        self.edges.iter_mut().try_for_each(|edges| Edge::merge(edges, budget))
-    }
-
-    /// Whether it has at most one initial state, and at most one successor on each letter.
-    pub fn is_deterministic(&self, budget: &Budget) -> Result<bool, Limit> {
-        if self.initial.len() > 1 {
-            return Ok(false);
+    /// Replaces the edges of `source` by those whose guard is not false, adding states if need be.
+    pub fn set_edges(&mut self, source: StateId, mut edges: Vec<Edge>) {
+        if self.make_room(edges.iter().map(|edge| edge.target).fold(source, StateId::max)) {
+            edges.retain(|edge| !edge.guard.is_false());
+            self.edges[source.index()] = edges;
         }
-        for edges in &self.edges {
-            let mut edges = edges.clone();
-            Edge::merge(&mut edges, budget)?;
-            let mut read = Guard::FALSE;
-            for edge in &edges {
-                if !read.and_within(&edge.guard, budget)?.is_false() {
-                    return Ok(false);
-                }
-                read = read.or_within(&edge.guard, budget)?;
-            }
-        }
-        Ok(true)
-    }
-
-    /// The most edges that one letter enables in one state.
-    pub fn branching(&self, budget: &Budget) -> Result<usize, Limit> {
-        let mut most = 0;
-        for edges in &self.edges {
-            if edges.len() <= most {
-                continue;
-            }
-            let guards = edges.iter().map(|edge| edge.guard.clone());
-            let (mut common, mut left_out) = (Guard::TRUE, 0);
-            for guard in guards.clone() {
-                match common.and_within(&guard, budget)? {
-                    none if none.is_false() => left_out += 1,
-                    shared => common = shared,
-                }
-            }
-            // Count whichever a letter can have fewer of: enabled edges, or disabled ones.
-            most = most.max(if 2 * left_out < edges.len() {
-                let disabled = overlaps(guards.map(|guard| guard.not()), left_out, budget)?;
-                edges.len() - disabled.iter().filter(|letters| letters.is_true()).count()
-            } else {
-                overlaps(guards, usize::MAX, budget)?.len()
-            });
-        }
-        Ok(most)
-    }
-
-    /// Whether [`Automaton::branching`] is above `most`, which is cheaper to tell.
-    pub fn branches_more_than(&self, most: usize, budget: &Budget) -> Result<bool, Limit> {
-        for edges in self.edges.iter().filter(|edges| edges.len() > most) {
-            if overlaps(edges.iter().map(|edge| edge.guard.clone()), most + 1, budget)?.len() > most
-            {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// The letters on which `state` has no edge.
-    pub fn missing_letters(&self, state: StateId, budget: &Budget) -> Result<Guard, Limit> {
-        self.edges(state)
-            .iter()
-            .try_fold(Guard::TRUE, |missing, edge| missing.minus_within(&edge.guard, budget))
-    }
-
-    /// Adds a rejecting sink, if some letter has no edge. Keeps the language and GFM-ness.
-    pub fn complete(&mut self, budget: &Budget) -> Result<(), Limit> {
-        let sink = StateId::new(self.state_count());
-        for state in self.states() {
-            let missing = self.missing_letters(state, budget)?;
-            if !missing.is_false() {
-                self.add_edge(state, missing, sink, false);
-            }
-        }
-        if self.initial.is_empty() {
-            self.add_initial(sink);
-        }
-        if self.state_count() > sink.index() {
-            self.add_edge(sink, Guard::TRUE, sink, false);
-        }
-        Ok(())
     }
 
     /// Its strongly connected components.
@@ -293,7 +261,12 @@ impl Automaton {
 
     /// The same automaton over a list of propositions that starts with the distinct names `first`,
     /// and goes on with its own other ones.
+    ///
+    /// # Errors
+    /// If it is ill-formed, `first` repeats a name, the list grows past [`MAX_PROPOSITIONS`], or
+    /// the budget ends.
     pub fn over_propositions(&self, first: &[String], budget: &Budget) -> Result<Self, Limit> {
+        self.validate()?;
         let mut propositions = first.to_vec();
         let mut place = |name: &String| {
             first.iter().position(|other| other == name).unwrap_or_else(|| {
@@ -305,6 +278,7 @@ impl Automaton {
         if propositions.len() > MAX_PROPOSITIONS {
             return Err(Limit::Size(format!("more than {MAX_PROPOSITIONS} propositions")));
         }
+        Self::new(first.to_vec()).validate()?;
         let mut result = Self { propositions, ..self.clone() };
         let mut renamed: FxHashMap<Guard, Guard> = FxHashMap::default();
         for edge in result.edges.iter_mut().flatten() {
@@ -331,48 +305,5 @@ impl Automaton {
                 .map(move |edge| (next * states + edge.target.index(), edge.accepting))
         });
         self.initial.iter().any(|state| live[state.index()])
-    }
-}
-
-/// For each `k` below `levels`, the letters in more than `k` of `guards`, as far as there are any.
-fn overlaps(
-    guards: impl Iterator<Item = Guard>,
-    levels: usize,
-    budget: &Budget,
-) -> Result<Vec<Guard>, Limit> {
-    let mut more_than: Vec<Guard> = Vec::new();
-    for mut carry in guards {
-        budget.spend(1 + more_than.len() / 8)?;
-        for letters in &mut more_than {
-            (*letters, carry) =
-                (letters.or_within(&carry, budget)?, letters.and_within(&carry, budget)?);
-        }
-        more_than.extend((!carry.is_false() && more_than.len() < levels).then_some(carry));
-    }
-    Ok(more_than)
-}
-
-impl Edge {
-    /// [`Automaton::merge_edges`] for the edges of one state, which end up sorted by target.
-    #[doc(hidden)]
-    pub fn merge(edges: &mut Vec<Edge>, budget: &Budget) -> Result<(), Limit> {
-        budget.spend(edges.len())?;
-        edges.sort_unstable_by_key(|edge| (edge.target, !edge.accepting));
-        let mut merged: Vec<Edge> = Vec::with_capacity(edges.len());
-        for parallel in edges.chunk_by(|a, b| a.target == b.target) {
-            let mut read = Guard::FALSE;
-            for alike in parallel.chunk_by(|a, b| a.accepting == b.accepting) {
-                let all = alike
-                    .iter()
-                    .try_fold(Guard::FALSE, |all, edge| all.or_within(&edge.guard, budget))?;
-                read = all.minus_within(&read, budget)?;
-                if !read.is_false() {
-                    merged.push(Edge { guard: read.clone(), ..alike[0] });
-                }
-            }
-        }
-        merged.shrink_to_fit();
-        *edges = merged;
-        Ok(())
     }
 }
