@@ -120,8 +120,8 @@ fn known_languages_get_their_small_automata() {
         ("FGa | GFb", 2, "limit-deterministic"),
         ("GF(a & XXXb)", 4, "restart"),
         ("GF(a & X[40]b) & GF(c & X[20]d)", 62, "restart"),
-        ("Gc & GF(a & X[30]b)", 31, ""),
-        ("FGc | GF(a & X[30]b)", 33, ""),
+        ("Gc & GF(a & X[30]b)", 31, "product"),
+        ("FGc | GF(a & X[30]b)", 33, "product"),
     ] {
         let found =
             best::for_formula(&text.parse().unwrap(), Options::default(), &unlimited()).unwrap();

@@ -3,17 +3,17 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
+use slimaut_symbolic::graph::Adjacency;
 
 use super::layered::{Layered, Move, Quotient};
 use crate::{Budget, Limit};
 
 pub(crate) fn bisimulation(system: &Layered, budget: &Budget) -> Result<Quotient, Limit> {
     let states = system.moves.len();
-    let mut predecessors = vec![Vec::new(); states];
-    for (source, moves) in system.moves.iter().enumerate() {
-        budget.spend(moves.len())?;
-        moves.iter().for_each(|step| predecessors[step.target as usize].push(source as u32));
-    }
+    budget.spend(system.moves.iter().map(Vec::len).sum())?;
+    let predecessors = Adjacency::predecessors(states, |state| {
+        system.moves[state].iter().map(|step| step.target as usize)
+    });
     let mut class_of = vec![0; states];
     let mut sizes = vec![states; states.min(1)];
     let mut unsettled: Vec<u32> = (0..states as u32).collect();
@@ -46,7 +46,7 @@ pub(crate) fn bisimulation(system: &Layered, budget: &Budget) -> Result<Quotient
         for part in leaving {
             for &state in &part {
                 class_of[state as usize] = sizes.len() as u32;
-                let before = predecessors[state as usize].iter();
+                let before = predecessors.of(state).iter();
                 budget.spend(1 + before.len() / 4)?;
                 unsettled.extend(before.filter(|&&source| {
                     !std::mem::replace(&mut is_unsettled[source as usize], true)

@@ -3,12 +3,10 @@
 //! On a finite Markov chain, a GFM automaton has a strategy that accepts almost every word of its
 //! language. Two such strategies can run side by side, so GFM operands give GFM results.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-
+use super::Generalised;
 use super::edges::append;
-use super::{Generalised, GeneralisedEdge};
-use crate::{Automaton, Budget, Guard, Limit, StateId};
+use super::product::Product;
+use crate::{Automaton, Budget, Guard, Limit};
 
 /// The words that both accept.
 pub(crate) fn both(
@@ -16,7 +14,7 @@ pub(crate) fn both(
     right: &Automaton,
     budget: &Budget,
 ) -> Result<Generalised, Limit> {
-    product(left, right, |left, right| [left, right], budget)
+    product(left, right, budget)?.generalised(|accepting| accepting, budget)
 }
 
 /// The words that either accepts.
@@ -27,7 +25,7 @@ pub(crate) fn either(
 ) -> Result<Generalised, Limit> {
     left.complete(budget)?;
     right.complete(budget)?;
-    product(&left, &right, |left, right| [left || right, true], budget)
+    product(&left, &right, budget)?.generalised(|[left, right]| [left || right, true], budget)
 }
 
 /// The words that either accepts, where no prefix bears on the language of `limit`. In a bottom
@@ -45,39 +43,12 @@ pub(crate) fn either_in_the_end(
     Ok(other)
 }
 
-/// `kept` says which of two promises a pair of edges keeps, by whether each is accepting.
-fn product(
-    left: &Automaton,
-    right: &Automaton,
-    kept: impl Fn(bool, bool) -> [bool; 2],
+fn product<'a>(
+    left: &'a Automaton,
+    right: &'a Automaton,
     budget: &Budget,
-) -> Result<Generalised, Limit> {
-    let mut pairs = IndexSet::<[StateId; 2], FxBuildHasher>::from_iter([[
-        left.initial()[0],
-        right.initial()[0],
-    ]]);
-    let mut edges = Vec::new();
-    while let Some(&[first, second]) = pairs.get_index(edges.len()) {
-        let mut leaving = Vec::new();
-        for a in left.edges(first) {
-            budget.spend(2 * right.edges(second).len())?;
-            for b in right.edges(second) {
-                let guard = a.guard.and_within(&b.guard, budget)?;
-                if !guard.is_false() {
-                    let promises = (0..).zip(kept(a.accepting, b.accepting));
-                    let postponed = promises
-                        .filter(|(_, kept)| !kept)
-                        .map(|(promise, _)| (promise, guard.clone()))
-                        .collect();
-                    leaving.push(GeneralisedEdge {
-                        guard,
-                        target: pairs.insert_full([a.target, b.target]).0,
-                        postponed,
-                    });
-                }
-            }
-        }
-        edges.push(leaving);
-    }
-    Ok(Generalised { edges })
+) -> Result<Product<'a>, Limit> {
+    debug_assert!(left.initial().len() == 1 && right.initial().len() == 1);
+    debug_assert_eq!(left.propositions(), right.propositions());
+    Product::reachable(left, right, budget)
 }

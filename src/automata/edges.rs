@@ -83,3 +83,8 @@ pub(crate) fn append(
     }
     moved
 }
+
+/// Whether every state accepts some word, unless the language is empty.
+pub(crate) fn is_trimmed(automaton: &Automaton) -> bool {
+    automaton.edge_count() == 0 || !automaton.live_states().contains(&false)
+}

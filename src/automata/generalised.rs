@@ -1,10 +1,9 @@
 //! Generalised Büchi automata, and their way down to one acceptance set.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
 use slimaut_symbolic::graph::{self, Components};
 use slimaut_symbolic::tableau::{Postponed, postponed_on};
 
+use super::Worklist;
 use super::direct::Simulation;
 use super::layered::{Layered, Move};
 use crate::{Automaton, Budget, Guard, Limit, StateId};
@@ -112,9 +111,9 @@ impl Generalised {
             }
         }
         let quotient = Simulation::new(&Layered { moves }, budget)?.quotient;
-        let mut states = IndexSet::<u32, FxBuildHasher>::from_iter([quotient.class_of[0]]);
+        let mut states = Worklist::from_iter([quotient.class_of[0]]);
         let mut edges = Vec::new();
-        while let Some(&class) = states.get_index(edges.len()) {
+        while let Some((_, class)) = states.pop() {
             let mut moves = quotient.system.moves[class as usize].clone();
             moves.sort_by_key(|step| step.target);
             let mut leaving = Vec::new();
@@ -133,7 +132,7 @@ impl Generalised {
                 }
                 leaving.push(GeneralisedEdge {
                     guard,
-                    target: states.insert_full(parallel[0].target).0,
+                    target: states.number(parallel[0].target),
                     postponed,
                 });
             }
@@ -152,16 +151,15 @@ impl Generalised {
     ) -> Result<Automaton, Limit> {
         let Analysis { components, members, promises } = self.analyse(budget)?;
         let mut automaton = blank.blank_copy();
-        let mut copies = IndexSet::<(usize, usize), FxBuildHasher>::default();
+        let mut copies = Worklist::default();
         let mut entries = vec![StateId::new(0); self.edges.len()];
         for (component, (states, mut promises)) in members.iter().zip(promises).enumerate() {
             if counting.backwards {
                 promises.iter_mut().for_each(|promises| promises.reverse());
             }
-            let first = copies.insert_full((states[0], 0)).0;
-            let mut next = first;
-            while let Some(&(state, level)) = copies.get_index(next) {
-                let source = StateId::new(next);
+            let first = copies.number((states[0], 0));
+            while let Some((copy, (state, level))) = copies.pop() {
+                let source = StateId::new(copy);
                 automaton.ensure_state(source);
                 for edge in &self.edges[state] {
                     budget.spend(2)?;
@@ -172,18 +170,17 @@ impl Generalised {
                     for (guard, level, accepting) in
                         advance(edge, promises.as_deref(), level, counting, budget)?
                     {
-                        let target = StateId::new(copies.insert_full((edge.target, level)).0);
+                        let target = copies.state((edge.target, level));
                         automaton.add_edge(source, guard, target, accepting);
                     }
                 }
-                next += 1;
             }
             // Any level will do on entry, and a bottom component of the copies holds every state.
-            let local = graph::components(next - first, |copy| {
+            let local = graph::components(copies.len() - first, |copy| {
                 let edges = automaton.edges(StateId::new(first + copy)).iter();
                 edges.filter_map(|edge| edge.target.index().checked_sub(first))
             });
-            for copy in (first..next).rev().filter(|copy| local.of[copy - first] == 0) {
+            for copy in (first..copies.len()).rev().filter(|copy| local.of[copy - first] == 0) {
                 entries[copies[copy].0] = StateId::new(copy);
             }
         }

@@ -1,27 +1,16 @@
 //! The product of two automata, for questions about the words that both accept.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
-use slimaut_symbolic::graph::{self, Components};
-
-use super::edges::{append, map_edges};
+use super::edges::map_edges;
+use super::pairs::{PairGraph, Step};
+use super::{Generalised, GeneralisedEdge, Worklist};
 use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
 
-/// An edge of the product, with the places of its two edges among those of their sources.
-struct Step {
-    target: u32,
-    places: [u32; 2],
-}
+/// The places of the two edges of a step among those of their sources.
+type Places = [u32; 2];
 
 pub(crate) struct Product<'a> {
     factors: [&'a Automaton; 2],
-    pairs: IndexSet<[StateId; 2], FxBuildHasher>,
-    steps: Vec<Step>,
-    /// Where the steps of each pair start, and where the last end.
-    starts: Vec<usize>,
-    components: Components,
-    /// For each component and factor, whether it holds an accepting edge of that factor.
-    accepts: Vec<[bool; 2]>,
+    graph: PairGraph<[StateId; 2], Places>,
 }
 
 impl<'a> Product<'a> {
@@ -76,86 +65,76 @@ impl<'a> Product<'a> {
         grows: bool,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        let mut pairs = IndexSet::default();
+        let mut pairs = Worklist::default();
         for root in roots {
             budget.spend(1)?;
-            pairs.insert(root);
+            pairs.number(root);
         }
-        let (mut steps, mut starts) = (Vec::new(), vec![0]);
-        while let Some(&[left, right]) = pairs.get_index(starts.len() - 1) {
+        let graph = PairGraph::explore(pairs, |[left, right], pairs, steps| {
             let (left, right) = (factors[0].edges(left), factors[1].edges(right));
             let before = steps.len();
-            for (first, a) in left.iter().enumerate() {
-                for (second, b) in right.iter().enumerate() {
+            for (first, a) in (0..).zip(left) {
+                for (second, b) in (0..).zip(right) {
                     if a.guard.meets(&b.guard, budget)? {
                         let pair = [a.target, b.target];
-                        let target = if grows {
-                            Some(pairs.insert_full(pair).0)
-                        } else {
-                            pairs.get_index_of(&pair)
-                        };
+                        let target =
+                            if grows { Some(pairs.number(pair)) } else { pairs.find(&pair) };
                         steps.extend(target.map(|target| Step {
                             target: target as u32,
-                            places: [first as u32, second as u32],
+                            accepting: [a.accepting, b.accepting],
+                            label: [first, second],
                         }));
                     }
                 }
             }
-            budget.spend(4 + left.len() * right.len() / 16 + steps.len() - before)?;
-            starts.push(steps.len());
-        }
-        let components = graph::components(pairs.len(), |pair| {
-            steps[starts[pair]..starts[pair + 1]].iter().map(|step| step.target as usize)
-        });
-        let mut product = Self { factors, pairs, steps, starts, components, accepts: Vec::new() };
-        let mut accepts = vec![[false; 2]; product.components.count];
-        for (pair, step) in product.steps_on_cycles() {
-            let seen = &mut accepts[product.components.of[pair] as usize];
-            *seen = [0, 1].map(|side| seen[side] || product.edge(pair, step, side).accepting);
-        }
-        product.accepts = accepts;
-        Ok(product)
+            budget.spend(4 + left.len() * right.len() / 16 + steps.len() - before)
+        })?;
+        Ok(Self { factors, graph })
     }
 
-    fn edge(&self, pair: usize, step: &Step, side: usize) -> &'a Edge {
-        &self.factors[side].edges(self.pairs[pair][side])[step.places[side] as usize]
-    }
-
-    fn steps(&self, pair: usize) -> impl Iterator<Item = &Step> {
-        self.steps[self.starts[pair]..self.starts[pair + 1]].iter()
-    }
-
-    fn steps_on_cycles(&self) -> impl Iterator<Item = (usize, &Step)> {
-        let all =
-            (0..self.pairs.len()).flat_map(|pair| self.steps(pair).map(move |step| (pair, step)));
-        all.filter(|(pair, step)| {
-            self.components.of[*pair] == self.components.of[step.target as usize]
-        })
+    fn edge(&self, pair: usize, step: &Step<Places>, side: usize) -> &'a Edge {
+        &self.factors[side].edges(self.graph.pairs()[pair][side])[step.label[side] as usize]
     }
 
     /// Whether no word is accepted from both states of any of its pairs.
     pub(crate) fn is_empty(&self) -> bool {
-        !self.accepts.contains(&[true; 2])
+        self.graph.is_empty()
     }
 
     pub(crate) fn pairs(&self) -> impl Iterator<Item = [StateId; 2]> {
-        self.pairs.iter().copied()
+        self.graph.pairs().keys().copied()
     }
 
     /// The pairs whose two states accept a common word.
     pub(crate) fn overlapping_pairs(&self) -> impl Iterator<Item = [StateId; 2]> {
-        let live = graph::reaches_marked_cycle(self.pairs.len(), |pair| {
-            let accepts = self.accepts[self.components.of[pair] as usize] == [true; 2];
-            self.steps(pair).map(move |step| (step.target as usize, accepts))
-        });
-        self.pairs().zip(live).filter_map(|(pair, live)| live.then_some(pair))
+        self.graph.overlaps().filter_map(|(pair, overlaps)| overlaps.then_some(pair))
+    }
+
+    /// It as an automaton that starts in its first pair. `kept` says which of two promises a pair
+    /// of edges keeps, by whether each is accepting.
+    pub(crate) fn generalised(
+        &self,
+        kept: impl Fn([bool; 2]) -> [bool; 2],
+        budget: &Budget,
+    ) -> Result<Generalised, Limit> {
+        let edge = |pair: usize, step: &Step<Places>| {
+            budget.spend(2)?;
+            let [left, right] = [0, 1].map(|side| &self.edge(pair, step, side).guard);
+            let guard = left.and_within(right, budget)?;
+            let put_off = (0..).zip(kept(step.accepting)).filter(|(_, kept)| !kept);
+            let postponed = put_off.map(|(promise, _)| (promise, guard.clone())).collect();
+            Ok(GeneralisedEdge { guard, target: step.target as usize, postponed })
+        };
+        let edges = (0..self.graph.pairs().len())
+            .map(|pair| self.graph.steps(pair).iter().map(|step| edge(pair, step)).collect());
+        Ok(Generalised { edges: edges.collect::<Result<_, Limit>>()? })
     }
 
     /// The pairs that a cycle enters on an accepting edge of the right factor.
     pub(crate) fn after_recurring_right_marks(&self) -> Vec<[StateId; 2]> {
-        let mut entered = vec![false; self.pairs.len()];
-        for (pair, step) in self.steps_on_cycles() {
-            entered[step.target as usize] |= self.edge(pair, step, 1).accepting;
+        let mut entered = vec![false; self.graph.pairs().len()];
+        for (_, step) in self.graph.steps_on_cycles() {
+            entered[step.target as usize] |= step.accepting[1];
         }
         self.pairs().zip(entered).filter_map(|(pair, entered)| entered.then_some(pair)).collect()
     }
@@ -165,9 +144,10 @@ impl<'a> Product<'a> {
         let left = self.factors[0];
         let mut forbidden: Vec<Vec<Guard>> =
             left.states().map(|state| vec![Guard::FALSE; left.edges(state).len()]).collect();
-        for (pair, step) in self.steps_on_cycles() {
-            if self.accepts[self.components.of[pair] as usize][1] {
-                let letters = &mut forbidden[self.pairs[pair][0].index()][step.places[0] as usize];
+        for (pair, step) in self.graph.steps_on_cycles() {
+            if self.graph.accepts_around(pair)[1] {
+                let source = self.graph.pairs()[pair][0];
+                let letters = &mut forbidden[source.index()][step.label[0] as usize];
                 *letters = letters.or_within(&self.edge(pair, step, 1).guard, budget)?;
             }
         }
@@ -191,36 +171,4 @@ impl<'a> Product<'a> {
         marked.merge_edges(budget)?;
         Ok(marked)
     }
-}
-
-/// An automaton whose first states accept what those of a deterministic one reject: it guesses the
-/// last accepting edge.
-pub(crate) fn complement_from_each_state(
-    automaton: &Automaton,
-    budget: &Budget,
-) -> Result<Automaton, Limit> {
-    let mut complete = automaton.clone();
-    complete.complete(budget)?;
-    let mut complement =
-        map_edges(&complete, |_, edge| Some(Edge { accepting: false, ..edge.clone() }));
-    let rejecting = map_edges(&complete, |_, edge| {
-        (!edge.accepting).then(|| Edge { accepting: true, ..edge.clone() })
-    });
-    let copy = append(&mut complement, &rejecting);
-    for state in complete.states() {
-        for edge in rejecting.edges(state) {
-            complement.add_edge(state, edge.guard.clone(), copy(edge.target), false);
-        }
-    }
-    Ok(complement)
-}
-
-/// Whether `deterministic` accepts every word of `other`.
-pub(crate) fn accepts_all_of(
-    deterministic: &Automaton,
-    other: &Automaton,
-    budget: &Budget,
-) -> Result<bool, Limit> {
-    Ok(Product::reachable(other, &complement_from_each_state(deterministic, budget)?, budget)?
-        .is_empty())
 }

@@ -8,10 +8,13 @@
 use std::cmp::Reverse;
 
 use fixedbitset::FixedBitSet;
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::product::{Product, accepts_all_of};
+use super::Worklist;
+use super::complement::accepts_all_of;
+use super::edges::is_trimmed;
+use super::product::Product;
 use crate::{Automaton, Budget, Guard, Limit, StateId};
 
 /// The footprints that tell the sets of states of `automaton` apart by their languages.
@@ -47,21 +50,22 @@ impl Residuals {
         most: usize,
         budget: &Budget,
     ) -> Result<Self, Limit> {
+        debug_assert!(is_trimmed(original));
         let mut found = Self { automaton: original.blank_copy(), members: Vec::new() };
-        let mut unions = IndexSet::<FixedBitSet, FxBuildHasher>::default();
+        let mut unions = Worklist::default();
         let starts =
             original.initial().iter().map(|state| (Guard::TRUE, &footprints[state.index()]));
         for (_, start) in unions_by_letter(starts.collect(), budget)? {
-            found.automaton.add_initial(StateId::new(unions.insert_full(start).0));
+            found.automaton.add_initial(unions.state(start));
         }
-        while let Some(union) = unions.get_index(found.members.len()) {
+        while let Some((source, union)) = unions.pop() {
             if unions.len() > most {
                 return Err(Limit::Size(format!("more than {most} states")));
             }
             budget.spend(footprints.len() * (1 + union.len() / 256) / 4)?;
             let mut members = FixedBitSet::with_capacity(footprints.len());
             members
-                .extend((0..footprints.len()).filter(|&state| footprints[state].is_subset(union)));
+                .extend((0..footprints.len()).filter(|&state| footprints[state].is_subset(&union)));
             let mut letters_into = IndexMap::<StateId, Guard, FxBuildHasher>::default();
             for edges in members.ones().map(|state| original.edges(StateId::new(state))) {
                 budget.spend(edges.len() / 2)?;
@@ -73,14 +77,8 @@ impl Residuals {
             let effects = letters_into
                 .into_iter()
                 .map(|(target, guard)| (guard, &footprints[target.index()]));
-            let source = StateId::new(found.members.len());
             for (guard, union) in unions_by_letter(effects.collect(), budget)? {
-                found.automaton.add_edge(
-                    source,
-                    guard,
-                    StateId::new(unions.insert_full(union).0),
-                    false,
-                );
+                found.automaton.add_edge(StateId::new(source), guard, unions.state(union), false);
             }
             found.members.push(members);
         }

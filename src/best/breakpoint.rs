@@ -4,11 +4,12 @@
 //! sets with the same best members equal. The paper's theorems apply to that automaton as to any.
 
 use fixedbitset::FixedBitSet;
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use crate::automata::residual::unions_by_letter;
-use crate::automata::{Relation, direct_simulation};
+use crate::automata::{Relation, Worklist, direct_simulation};
+use crate::engine::explicit::rules::breakpoint_rule;
 use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
 
 /// The steps granted to the simulation relation. Without it, sets are taken as they are.
@@ -21,7 +22,7 @@ pub(super) struct Breakpoints<'a> {
     /// Relates each state to those that simulate it and that it does not simulate.
     better: Relation,
     /// The states `[S, S']` met so far.
-    pairs: IndexSet<[FixedBitSet; 2], FxBuildHasher>,
+    pairs: Worklist<[FixedBitSet; 2]>,
 }
 
 impl<'a> Breakpoints<'a> {
@@ -36,7 +37,7 @@ impl<'a> Breakpoints<'a> {
             .iter_mut()
             .zip(&below.rows)
             .for_each(|(above, below)| above.difference_with(below));
-        Ok(Self { original, below, better, pairs: IndexSet::default() })
+        Ok(Self { original, below, better, pairs: Worklist::default() })
     }
 
     /// `states` and all that they simulate.
@@ -49,7 +50,7 @@ impl<'a> Breakpoints<'a> {
     /// The state `(set, ∅)`.
     pub(super) fn start(&mut self, set: FixedBitSet) -> StateId {
         let nothing = FixedBitSet::with_capacity(set.len());
-        StateId::new(self.pairs.insert_full([set, nothing]).0)
+        self.pairs.state([set, nothing])
     }
 
     /// The `S` of a state.
@@ -78,12 +79,11 @@ impl<'a> Breakpoints<'a> {
         let effects: Vec<[FixedBitSet; 2]> =
             self.below.rows.iter().map(|below| [effect(below, 1), effect(below, 2)]).collect();
         let mut automaton = self.original.blank_copy();
-        let mut next = 0;
-        while next < self.pairs.len() {
+        while let Some((source, pair)) = self.pairs.pop() {
             if self.pairs.len() > most {
                 return Err(Limit::Size(format!("more than {most} states")));
             }
-            let letters = self.letters_by_target(next, budget)?;
+            let letters = self.letters_by_target(&pair, budget)?;
             let letters = letters.into_iter().map(|((target, seen), guard)| {
                 (guard, &effects[target.index()][usize::from(seen)])
             });
@@ -93,24 +93,17 @@ impl<'a> Breakpoints<'a> {
                 let mut halves = [0, 1].map(|_| FixedBitSet::with_capacity(states));
                 image.ones().for_each(|bit| halves[bit / states].insert(bit % states));
                 let [all, seen] = &halves;
-                if all == seen || (promotes && !seen.is_clear()) {
-                    edges.push(Edge {
-                        guard: guard.clone(),
-                        target: self.start(seen.clone()),
-                        accepting: true,
-                    });
-                }
-                if all != seen {
-                    edges.push(Edge {
-                        guard,
-                        target: StateId::new(self.pairs.insert_full(halves).0),
-                        accepting: false,
-                    });
-                }
+                let promoted = || (promotes && !seen.is_clear()).then_some(seen);
+                breakpoint_rule([all, seen], all == seen, promoted, |first, second| {
+                    let target = match second {
+                        Some(second) => self.pairs.state([first.clone(), second.clone()]),
+                        None => self.start(first.clone()),
+                    };
+                    edges.push(Edge { guard: guard.clone(), target, accepting: second.is_none() });
+                });
             }
             Edge::merge(&mut edges, budget)?;
-            automaton.set_edges(StateId::new(next), edges);
-            next += 1;
+            automaton.set_edges(StateId::new(source), edges);
         }
         Ok(automaton)
     }
@@ -118,11 +111,11 @@ impl<'a> Breakpoints<'a> {
     /// The letters that lead from a state to each target, and whether past an accepting edge.
     fn letters_by_target(
         &self,
-        pair: usize,
+        pair: &[FixedBitSet; 2],
         budget: &Budget,
     ) -> Result<IndexMap<(StateId, bool), Guard, FxBuildHasher>, Limit> {
         let mut letters_into = IndexMap::default();
-        for (set, seen) in self.pairs[pair].iter().zip([false, true]) {
+        for (set, seen) in pair.iter().zip([false, true]) {
             for state in set.ones().filter(|&state| self.better.rows[state].is_disjoint(set)) {
                 let edges = self.original.edges(StateId::new(state));
                 budget.spend(1 + edges.len())?;

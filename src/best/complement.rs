@@ -5,10 +5,9 @@
 //! that are `due` to die or be declared safe before the next accepting edge.
 
 use fixedbitset::FixedBitSet;
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
 
 use super::jumps::LimitDeterministic;
+use crate::automata::Worklist;
 use crate::automata::edges::map_edges;
 use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
 
@@ -30,21 +29,16 @@ impl LimitDeterministic {
         let none = FixedBitSet::with_capacity(self.second.state_count());
         let blank = Runs { first: None, safe: none.clone(), open: none.clone(), due: none };
         let start = Runs { first: self.first.initial().first().copied(), ..blank.clone() };
-        let mut states = IndexSet::<Runs, FxBuildHasher>::from_iter([start]);
+        let mut states = Worklist::from_iter([start]);
         let mut complement = self.first.blank_copy();
         complement.add_initial(StateId::new(0));
-        let mut next = 0;
-        while let Some(runs) = states.get_index(next) {
-            for (guard, mut after) in self.successors(runs, &blank, budget)? {
+        while let Some((source, runs)) = states.pop() {
+            for (guard, mut after) in self.successors(&runs, &blank, budget)? {
                 after.open.difference_with(&after.safe);
                 after.due.difference_with(&after.safe);
                 let mut add = |target: Runs, accepting| {
-                    complement.add_edge(
-                        StateId::new(next),
-                        guard.clone(),
-                        StateId::new(states.insert_full(target).0),
-                        accepting,
-                    );
+                    let (source, target) = (StateId::new(source), states.state(target));
+                    complement.add_edge(source, guard.clone(), target, accepting);
                 };
                 if after.due.ones().all(|state| can_be_safe[state]) {
                     let open = &after.open ^ &after.due;
@@ -62,7 +56,6 @@ impl LimitDeterministic {
                     add(after, false);
                 }
             }
-            next += 1;
         }
         complement.merge_edges(budget)?;
         Ok(complement.trimmed())

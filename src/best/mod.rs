@@ -68,6 +68,7 @@ pub fn for_automaton(
     budget: &Budget,
 ) -> Result<Gfm, Error> {
     options.validate()?;
+    automaton.validate()?;
     Ok(vouch_for(search::for_automaton(automaton, options, budget)?))
 }
 

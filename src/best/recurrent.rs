@@ -9,8 +9,9 @@
 use fixedbitset::FixedBitSet;
 
 use super::breakpoint::Breakpoints;
+use crate::automata::complement::complement_from_each_state;
 use crate::automata::edges::{append, map_edges, with_most_marks};
-use crate::automata::product::{Product, complement_from_each_state};
+use crate::automata::product::Product;
 use crate::automata::residual::Residuals;
 use crate::{Automaton, Budget, Edge, Limit, StateId};
 

@@ -1,6 +1,6 @@
 //! Starting over after a wrong guess, for languages that ask for infinitely many good infixes.
 
-use crate::automata::edges::map_edges;
+use crate::automata::edges::{is_trimmed, map_edges};
 use crate::{Automaton, Budget, Edge, Guard, Limit};
 
 /// A GFM automaton with the states and language of a trimmed one, if that waits in its initial
@@ -14,6 +14,7 @@ pub(super) fn with_restarts(
     automaton: &Automaton,
     budget: &Budget,
 ) -> Result<Option<Automaton>, Limit> {
+    debug_assert!(is_trimmed(automaton));
     let &[home] = automaton.initial() else { return Ok(None) };
     let mut loops = automaton.edges(home).iter().filter(|edge| edge.target == home);
     let waits = loops

@@ -7,7 +7,7 @@ use super::pool::{Candidate, Pool};
 use super::reason::Origin;
 use super::restart::with_restarts;
 use super::{EFFORT, Options, REDUCER};
-use crate::automata::product::{accepts_all_of, complement_from_each_state};
+use crate::automata::complement::{accepts_all_of, complement_from_each_state};
 use crate::automata::residual::marked_for_language;
 use crate::gfm::{self, CheckOptions, Unknown, Verdict};
 use crate::ltl::{Forms, Split, Term, Translator};

@@ -6,8 +6,9 @@
 
 use fixedbitset::FixedBitSet;
 
+use crate::automata::complement::accepts_all_of;
 use crate::automata::edges::{map_edges, merged};
-use crate::automata::product::{Product, accepts_all_of};
+use crate::automata::product::Product;
 use crate::automata::residual::exact_footprints;
 use crate::reduce::{Reducer, size};
 use crate::{Automaton, Budget, Edge, Engine, Error, Game, Guard, Limit, StateId};

@@ -5,6 +5,7 @@
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use slimaut_symbolic::fold_in_pairs;
 
 use super::terms::{Shape, Side, Term, Terms, Wait};
 use crate::{Budget, Guard, Limit};
@@ -88,13 +89,8 @@ impl Rewriter<'_> {
         }
         self.budget.spend(flat.len() + guards.len())?;
         let combine = if side == Side::Or { Guard::or_within } else { Guard::and_within };
-        // In a balanced tree, a long chain of propositions takes no quadratic time.
-        while guards.len() > 1 {
-            let pairs =
-                guards.chunks(2).map(|pair| combine(&pair[0], &pair[pair.len() - 1], self.budget));
-            guards = pairs.collect::<Result<_, _>>()?;
-        }
-        flat.extend(guards.pop().map(|guard| self.terms.add(Shape::Letters(guard))));
+        let guard = fold_in_pairs(guards.into_iter().map(Ok), |a, b| combine(a, b, self.budget))?;
+        flat.extend(guard.map(|guard| self.terms.add(Shape::Letters(guard))));
         flat.retain(|&item| item != side.bottom());
         flat.sort_unstable();
         flat.dedup();

@@ -1,30 +1,29 @@
 //! The tableau of a term: its states are sets of obligations, and each `U` or `M` is a promise that
 //! may not be put off for ever.
 
-use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxHashMap;
 use slimaut_symbolic::tableau::Expansion;
 
 use super::terms::{Shape, Side, Term, Terms, Wait};
-use crate::automata::{Generalised, GeneralisedEdge};
+use crate::automata::{Generalised, GeneralisedEdge, Worklist};
 use crate::{Budget, Guard, Limit};
 
 /// The tableau of `root`, which starts in state 0.
 pub(super) fn tableau(terms: &Terms, root: Term, budget: &Budget) -> Result<Generalised, Limit> {
     let mut expander = Expander { terms, budget, expansions: FxHashMap::default() };
     // Sets of obligations with the same expansion are one state.
-    let mut states = IndexSet::<Expansion, FxBuildHasher>::default();
+    let mut states = Worklist::default();
     let mut state_of: FxHashMap<Vec<u32>, usize> = FxHashMap::default();
-    states.insert(expander.expand_all(&expander.obligations(root))?);
+    states.number(expander.expand_all(&expander.obligations(root))?);
     let mut edges = Vec::new();
-    while let Some(state) = states.get_index(edges.len()) {
+    while let Some((_, state)) = states.pop() {
         let mut leaving = Vec::new();
-        for branch in state.branches().to_vec() {
+        for branch in state.into_branches() {
             budget.spend(4)?;
             let target = match state_of.get(&branch.obligations) {
                 Some(&known) => known,
                 None => {
-                    let target = states.insert_full(expander.expand_all(&branch.obligations)?).0;
+                    let target = states.number(expander.expand_all(&branch.obligations)?);
                     state_of.insert(branch.obligations, target);
                     target
                 }

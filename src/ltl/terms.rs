@@ -6,6 +6,7 @@
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use crate::automata::Worklist;
 use crate::{Budget, Guard, Limit};
 
 /// How many operators deep an implication is sought.
@@ -160,15 +161,15 @@ impl Terms {
         known: impl Fn(Term) -> bool,
         operands: impl Fn(&Shape) -> Vec<Term>,
     ) -> Vec<Term> {
-        let mut found = IndexSet::<Term, FxBuildHasher>::default();
-        found.extend((!known(root)).then_some(root));
-        let mut next = 0;
-        while let Some(&term) = found.get_index(next) {
-            found.extend(operands(self.shape(term)).into_iter().filter(|&operand| !known(operand)));
-            next += 1;
+        let mut found = Worklist::from_iter((!known(root)).then_some(root));
+        while let Some((_, term)) = found.pop() {
+            for operand in operands(self.shape(term)).into_iter().filter(|&term| !known(term)) {
+                found.number(operand);
+            }
         }
+        let mut found: Vec<Term> = found.keys().copied().collect();
         found.sort_unstable();
-        found.into_iter().collect()
+        found
     }
 
     /// Whether the syntax shows that `a` implies `b`; dually that `b` implies `a`.

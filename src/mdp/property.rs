@@ -5,10 +5,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Probability;
+use crate::automata::complement::complement_from_each_state;
 use crate::gfm::{self, CheckOptions, Gfm, Verdict};
 use crate::{
-    Automaton, Budget, Construction, Edge, Error, LazyAutomaton, Letter, Limit, PropId, StateId,
-    best,
+    Automaton, Budget, Construction, Error, LazyAutomaton, Letter, Limit, PropId, StateId, best,
 };
 
 /// The work spent on proving an automaton good for MDPs, before it is made so.
@@ -41,6 +41,7 @@ impl Property {
     /// The language of any automaton. One that is quickly proved good for MDPs is used as it is,
     /// and any other is made so.
     pub fn new(automaton: &Automaton, budget: &Budget) -> Result<Self, Limit> {
+        automaton.validate()?;
         let verdict =
             gfm::check(automaton, &CheckOptions::default(), &budget.with_steps(PROOF_STEPS))
                 .verdict;
@@ -75,6 +76,7 @@ impl Property {
 
     /// The language of a deterministic automaton, minimised. Any other automaton is refused.
     pub fn minimised(automaton: &Automaton, budget: &Budget) -> Result<Self, Error> {
+        automaton.validate()?;
         let mut given = automaton.trimmed();
         if !given.is_deterministic(budget)? {
             return Err(Error::Invalid(
@@ -85,20 +87,7 @@ impl Property {
             ));
         }
         given.merge_edges(budget)?;
-        given.complete(budget)?;
-        // The complement jumps to a copy without the accepting edges. On an MDP the jump can wait
-        // until an end component is reached, so this is good for MDPs.
-        let mut complement = given.clone();
-        let copy = |state: StateId| StateId::new(given.state_count() + state.index());
-        for state in given.states() {
-            let plain =
-                given.edges(state).iter().map(|edge| Edge { accepting: false, ..edge.clone() });
-            complement.set_edges(state, plain.collect());
-            for edge in given.edges(state).iter().filter(|edge| !edge.accepting) {
-                complement.add_edge(state, edge.guard.clone(), copy(edge.target), false);
-                complement.add_edge(copy(state), edge.guard.clone(), copy(edge.target), true);
-            }
-        }
+        let complement = complement_from_each_state(&given, budget)?;
         Ok(Self::as_given(&complement.trimmed()).negated())
     }
 

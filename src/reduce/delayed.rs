@@ -3,12 +3,14 @@
 
 use std::collections::VecDeque;
 
+use slimaut_symbolic::graph::Adjacency;
+
 use crate::automata::direct::Simulation;
 use crate::automata::layered::Layered;
 use crate::automata::relation::Relation;
 use crate::{Automaton, Budget, Edge, Limit, StateId};
 
-/// Relates each state of a trimmed automaton to those that simulate it with delay.
+/// Relates each state to those that simulate it with delay.
 ///
 /// With `p → p'` the spoiler's edge and `q → q'` the duplicator's, this is the `Free` of
 ///
@@ -20,13 +22,9 @@ pub(crate) fn delayed_simulation(
     automaton: &Automaton,
     budget: &Budget,
 ) -> Result<Relation, Limit> {
-    let mut predecessors = vec![Vec::new(); automaton.state_count()];
-    for state in automaton.states() {
-        automaton
-            .edges(state)
-            .iter()
-            .for_each(|edge| predecessors[edge.target.index()].push(state.index()));
-    }
+    let predecessors = Adjacency::predecessors(automaton.state_count(), |state| {
+        automaton.edges(StateId::new(state)).iter().map(|edge| edge.target.index())
+    });
     let game = Game { automaton, predecessors, budget };
     let mut free = Simulation::new(&Layered::new(automaton, false), budget)?.on_states(budget)?;
     loop {
@@ -62,7 +60,7 @@ pub(crate) fn delayed_simulation(
 
 struct Game<'a> {
     automaton: &'a Automaton,
-    predecessors: Vec<Vec<usize>>,
+    predecessors: Adjacency,
     budget: &'a Budget,
 }
 
@@ -72,17 +70,14 @@ impl Game<'_> {
         &self,
         mut update: impl FnMut(usize) -> Result<bool, Limit>,
     ) -> Result<(), Limit> {
-        let mut queue: VecDeque<usize> = (0..self.predecessors.len()).rev().collect();
+        let mut queue: VecDeque<usize> = (0..self.predecessors.node_count()).rev().collect();
         let mut queued = vec![true; queue.len()];
         while let Some(state) = queue.pop_front() {
             self.budget.spend(1 + queued.len() / 512)?;
             queued[state] = false;
             if update(state)? {
-                queue.extend(
-                    self.predecessors[state]
-                        .iter()
-                        .filter(|&&before| !std::mem::replace(&mut queued[before], true)),
-                );
+                let before = self.predecessors.of(state as u32).iter().map(|&state| state as usize);
+                queue.extend(before.filter(|&state| !std::mem::replace(&mut queued[state], true)));
             }
         }
         Ok(())

@@ -19,7 +19,12 @@ const EFFORT: u64 = 400_000_000;
 /// The result simulates the input and has its language, so it is GFM if the input is. A
 /// deterministic automaton stays deterministic, and a slim one slim. Bisimilar states are merged at
 /// any size; a simulation relation is left out if it takes more than a fixed amount of work.
+///
+/// # Errors
+///
+/// If `budget` ends, or the automaton fails [`Automaton::validate`].
 pub fn reduce(automaton: &Automaton, budget: &Budget) -> Result<Automaton, Limit> {
+    automaton.validate()?;
     let mut max_branching = None;
     for most in [2, 1] {
         if !automaton.branches_more_than(most, budget)? {
@@ -41,6 +46,10 @@ pub fn reduce(automaton: &Automaton, budget: &Budget) -> Result<Automaton, Limit
 
 /// Whether `duplicator` can follow every run of `spoiler`, letter by letter, and take an accepting
 /// edge whenever she does. Propositions are matched by name, and her useless states do not count.
+///
+/// # Errors
+///
+/// If `budget` ends, or an automaton fails [`Automaton::validate`].
 pub fn simulates_directly(
     duplicator: &Automaton,
     spoiler: &Automaton,
@@ -50,6 +59,10 @@ pub fn simulates_directly(
 }
 
 /// As [`simulates_directly`], but he may answer an accepting edge at any later time.
+///
+/// # Errors
+///
+/// As for [`simulates_directly`].
 pub fn simulates_with_delay(
     duplicator: &Automaton,
     spoiler: &Automaton,
@@ -64,6 +77,8 @@ fn simulates(
     with_delay: bool,
     budget: &Budget,
 ) -> Result<bool, Limit> {
+    duplicator.validate()?;
+    spoiler.validate()?;
     let prepared = |automaton: &Automaton| automaton.trimmed().with_one_initial_state();
     let mut both = prepared(spoiler).over_propositions(duplicator.propositions(), budget)?;
     let duplicator = prepared(duplicator);

@@ -134,6 +134,11 @@ impl Expansion {
         &self.branches
     }
 
+    /// [`Expansion::branches`], by value.
+    pub fn into_branches(self) -> Vec<Branch> {
+        self.branches
+    }
+
     /// The conjunction.
     ///
     /// # Errors

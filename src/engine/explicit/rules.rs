@@ -37,6 +37,27 @@ pub(super) fn split(key: &[u64]) -> (Phase, (&[u64], &[u64])) {
     (phase, key[1..].split_at(key[0] as usize >> 1))
 }
 
+/// The rule of all breakpoint constructions, for sets in any form. A letter leads to the states
+/// `all`, and past an accepting edge to `seen`; it is a breakpoint if the two are equal. `promoted`
+/// gives the non-empty set that the construction may keep alone, if there is one.
+///
+/// Each target `(S,S')` goes to `add`. Those with no `S'` are `(S,∅)`, and their edges accept.
+#[inline]
+pub(crate) fn breakpoint_rule<S: Copy>(
+    [all, seen]: [S; 2],
+    is_breakpoint: bool,
+    promoted: impl FnOnce() -> Option<S>,
+    mut add: impl FnMut(S, Option<S>),
+) {
+    if is_breakpoint {
+        return add(all, None);
+    }
+    add(all, Some(seen));
+    if let Some(promoted) = promoted() {
+        add(promoted, None);
+    }
+}
+
 impl Rules {
     /// Adds a transition to `(first, second)`; with no `second`, to `(first, ∅)`.
     #[inline]
@@ -62,22 +83,20 @@ impl Rules {
         image: Image,
         label: Label,
     ) {
-        let accepting = Label { accepting: true, ..label };
         if phase == Phase::Subset {
             return self.push(batch, Phase::Subset, image.all, None, label);
         }
-        if are_equal(image.all, image.seen) {
-            return self.push(batch, Phase::Breakpoint, image.all, None, accepting);
-        }
-        self.push(batch, Phase::Breakpoint, image.all, Some(image.seen), label);
         let promoted = match self.kind {
             Construction::Slim => image.seen,
             Construction::Cautious => image.carried,
             _ => &[],
         };
-        if !is_empty(promoted) {
-            self.push(batch, Phase::Breakpoint, promoted, None, accepting);
-        }
+        let promoted = || (!is_empty(promoted)).then_some(promoted);
+        let is_breakpoint = are_equal(image.all, image.seen);
+        breakpoint_rule([image.all, image.seen], is_breakpoint, promoted, |first, second| {
+            let label = Label { accepting: second.is_none(), ..label };
+            self.push(batch, Phase::Breakpoint, first, second, label);
+        });
     }
 
     /// Visits each `T` for which a subset state with the successors `reached` jumps to `(T,∅)`.
