@@ -56,6 +56,9 @@ impl Options {
 /// Optional work is bounded by steps and not by time, so the result is the same on every machine.
 pub fn for_formula(formula: &Formula, options: Options, budget: &Budget) -> Result<Gfm, Error> {
     options.validate()?;
+    if let Some(counting) = formula.with_counters(crate::ltl::TRANSLATOR_BOUND, budget)? {
+        return for_automaton(&counting, options, budget);
+    }
     let (mut translator, root) = Translator::new(formula, budget)?;
     Ok(vouch_for(search::for_term(&mut translator, root, 0, options, budget)?))
 }

@@ -56,6 +56,7 @@ impl Args {
         (options.max_branching, options.max_states) = (self.max_branching, self.output.max_states);
         let found = match input {
             Input::Formula(source) => {
+                job.warnings.extend(Formula::warnings(source).iter().map(ToString::to_string));
                 self.input.reading.formula.best(&Formula::parse(source)?, options, &job.budget)?
             }
             Input::Automaton(_) => best::for_automaton(

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{ArgMatches, Command, FromArgMatches};
 use slimaut::format::{self, Pieces, ReadOptions};
+use slimaut::ltl::Formula;
 use slimaut::{Automaton, Error, Source};
 
 use super::formula::FormulaArgs;
@@ -70,6 +71,7 @@ impl Reading {
     ) -> Result<(Automaton, bool), Error> {
         let source = match input {
             Input::Formula(source) => {
+                job.warnings.extend(Formula::warnings(source).iter().map(ToString::to_string));
                 return Ok((self.formula.automaton(source, &job.budget)?, false));
             }
             Input::Automaton(source) => source,

@@ -47,8 +47,12 @@ impl FromStr for ExternalTranslator {
 impl ExternalTranslator {
     /// The automaton that the command prints, over the propositions of `formula`. Its language is
     /// taken on trust. The program is ended when `budget` runs out.
+    ///
+    /// # Errors
+    /// If the program cannot be run, fails, or prints anything but one automaton; or at a limit.
     pub fn translate(&self, formula: &Formula, budget: &Budget) -> Result<Automaton, Error> {
-        let text = formula.to_string();
+        // Not every program reads bounds, so they are written out where that is possible.
+        let text = formula.unrolled().as_deref().unwrap_or(formula).to_string();
         let failed = |cause: io::Error| self.fault(&format!("could not be run: {cause}"));
         // Files, unlike pipes, never make the program wait for us.
         let (mut output, mut complaints) =

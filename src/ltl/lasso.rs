@@ -1,6 +1,6 @@
 //! The meaning of a formula on a lasso word, straight from the definition.
 
-use super::formula::{Binary, Formula, Node, Unary};
+use super::formula::{Binary, Formula, Node, Steps, Unary};
 use crate::Letter;
 
 impl Formula {
@@ -37,6 +37,20 @@ impl Formula {
                         Unary::Eventually => inner[at] || later,
                         Unary::Always => inner[at] && later,
                     })
+                }
+                Node::Steps(Steps { every, first, last }) => {
+                    let inner = operand();
+                    let place = |at: usize| match at.checked_sub(prefix.len()) {
+                        Some(in_cycle) => prefix.len() + in_cycle % cycle.len(),
+                        None => at,
+                    };
+                    // After `length` steps, only places that were seen come again.
+                    let steps = (first as usize..=last as usize).take(length);
+                    let has =
+                        |at, truth| steps.clone().any(|step| inner[place(at + step)] == truth);
+                    (0..length)
+                        .map(|at| if every { !has(at, false) } else { has(at, true) })
+                        .collect()
                 }
                 Node::Binary(operator, _) => {
                     let (right, left) = (operand(), operand());

@@ -2,14 +2,14 @@
 
 use logos::{Lexer, Logos};
 
-use super::formula::{Binary, Unary};
+use super::operators::{Binary, Unary};
 
 #[derive(Clone, Debug, PartialEq, Logos)]
 #[logos(skip r"[ \t\n\r\f\v\u{A0}\u{2002}-\u{200B}\u{202F}\u{3000}\u{FE0E}\u{FE0F}]+")]
 #[logos(skip r"#[^\n]*")]
 pub(super) enum Token {
     #[regex("!|~|¬", |_| Unary::Not)]
-    #[regex(r"\(\)|○|◯", |_| Unary::Next)]
+    #[regex(r"\(\)|○|◯|Ⓧ", |_| Unary::Next)]
     #[regex("<>|◇|◊|⋄|♢", |_| Unary::Eventually)]
     #[regex(r"\[\]|□|◻|⬜|☐", |_| Unary::Always)]
     Unary(Unary),
@@ -26,9 +26,15 @@ pub(super) enum Token {
     Open,
     #[token(")")]
     Close,
-    /// The steps of `X[3]` or `F[1:3]`.
-    #[regex(r"\[[0-9 :.,]+\]")]
+    /// The steps of `X[3]`, `F[1:3]` or `F[1:$]`. A `!` matters only on finite words.
+    #[regex(r"\[[0-9 :.,$!]+\]")]
     Steps,
+    /// Negates the name before it.
+    #[token("\u{305}")]
+    Overline,
+    /// False if it is never closed.
+    #[token("/*", comment)]
+    Comment(bool),
     /// `None` if the quotation mark is never closed.
     #[regex("\"|“", quoted)]
     Quoted(Option<String>),
@@ -40,7 +46,12 @@ pub(super) enum Token {
 }
 
 fn continues_word(character: char) -> bool {
-    character.is_alphanumeric() || matches!(character, '_' | '.' | '\u{300}'..='\u{36F}')
+    !matches!(character, 'Ⓧ' | '\u{305}')
+        && (character.is_alphanumeric() || matches!(character, '_' | '.' | '\u{300}'..='\u{36F}'))
+}
+
+fn comment(lexer: &mut Lexer<Token>) -> Option<bool> {
+    Some(lexer.remainder().find("*/").map(|end| lexer.bump(end + 2)).is_some())
 }
 
 fn word(lexer: &mut Lexer<Token>) -> bool {

@@ -8,6 +8,8 @@
 //! # Ok::<(), slimaut::Error>(())
 //! ```
 
+mod builder;
+mod counters;
 mod equivalents;
 mod external;
 mod formula;
@@ -15,7 +17,10 @@ mod lasso;
 mod lexer;
 mod limits;
 mod normal;
+mod obligation;
+mod operators;
 mod parser;
+mod progression;
 mod rewrite;
 mod samples;
 mod tableau;
@@ -23,9 +28,12 @@ mod terms;
 mod translate;
 mod translator;
 
+pub(crate) use builder::Builder;
+pub(crate) use counters::TRANSLATOR_BOUND;
 pub use external::ExternalTranslator;
-pub(crate) use formula::{Binary, Builder, Unary};
 pub use formula::{Formula, MAX_NESTING, MAX_SIZE};
+pub use operators::MAX_STEPS;
+pub(crate) use operators::{Binary, Unary};
 pub(crate) use terms::Term;
 pub use translate::translate;
 pub(crate) use translator::{Forms, Split, Translator};

@@ -22,6 +22,7 @@ impl Rewriter<'_> {
                     }
                 }
                 Node::Proposition(id) => self.terms.add(Shape::Letters(Guard::proposition(id))),
+                Node::Steps(_) => return Err(Limit::Internal("a bound was not unrolled".into())),
                 Node::Unary(operator) => {
                     let inner = self.close(pop())?;
                     match operator {

@@ -5,30 +5,89 @@ use std::str::FromStr;
 
 use logos::Logos;
 
-use super::formula::{Binary, Builder, Formula, Unary};
+use super::builder::Builder;
+use super::formula::Formula;
 use super::lexer::{self, Token};
+use super::operators::{Binary, MAX_STEPS, Steps, Unary};
 use crate::{InputError, Source};
 
 type Span = Range<usize>;
+type Embedded<'a> = &'a dyn Fn(&str) -> Option<usize>;
+
+/// A formula with the places of its propositions.
+pub(crate) struct Parsed {
+    pub formula: Formula,
+    pub names: Vec<Mention>,
+}
+
+/// One place where a proposition stands.
+pub(crate) struct Mention {
+    pub name: String,
+    pub span: Span,
+    /// For a name without quotes, where its word starts: at the `G` of `GFa`.
+    pub word_start: Option<usize>,
+}
+
+impl Parsed {
+    pub fn warnings(&self, source: &Source) -> Vec<InputError> {
+        let warning = |(name, constant): (&str, bool)| {
+            let mut bare = self.names.iter().filter(|mention| mention.word_start.is_some());
+            let message = format!(
+                "`{name}` is a proposition here, as in Spot, but Owl reads the constant \
+                 {constant}; write `{constant}` or `\"{name}\"`"
+            );
+            Some(source.error(bare.find(|mention| mention.name == name)?.span.clone(), message))
+        };
+        [("tt", true), ("ff", false)].into_iter().filter_map(warning).collect()
+    }
+}
 
 impl Formula {
     /// Reads one formula in Spot's infix syntax.
+    ///
+    /// # Errors
+    /// If the text is no formula, or passes a limit.
     pub fn parse(source: &Source) -> Result<Self, InputError> {
+        Ok(Self::parse_with(source, &|_| None)?.formula)
+    }
+
+    /// Where [`Formula::parse`] reads a name that another tool takes for a constant.
+    pub fn warnings(source: &Source) -> Vec<InputError> {
+        Self::parse_with(source, &|_| None).map_or(Vec::new(), |parsed| parsed.warnings(source))
+    }
+
+    /// [`Formula::parse`], where `embedded` may claim the start of the text that it is given as
+    /// one proposition, by telling its length.
+    pub(crate) fn parse_with(
+        source: &Source,
+        embedded: Embedded<'_>,
+    ) -> Result<Parsed, InputError> {
         let mut parser = Parser {
             source,
+            embedded,
             builder: Builder::default(),
             waiting: Vec::new(),
             wants_operand: true,
+            names: Vec::new(),
+            claimed_to: 0,
         };
         let mut last = None;
-        for (token, span) in Token::lexer(source.text()).spanned() {
-            let token = token.map_err(|()| parser.stray_character(span.start))?;
-            last = Some(span.clone());
-            if parser.wants_operand {
-                parser.operand(token, span)
-            } else {
-                parser.operator(token, span)
-            }?;
+        let mut tokens = Token::lexer(source.text());
+        while let Some(token) = tokens.next() {
+            let span = tokens.span();
+            if token == Ok(Token::Comment(true)) {
+                continue;
+            }
+            let may_start_name = matches!(token, Ok(Token::Word | Token::Open) | Err(()));
+            if !(parser.wants_operand && may_start_name && parser.claim(span.start)?) {
+                match token.map_err(|()| parser.stray_character(span.start))? {
+                    Token::Comment(_) => Err(source.error(span.clone(), "this comment never ends")),
+                    token if parser.wants_operand => parser.operand(token, span.clone()),
+                    token => parser.operator(token, span.clone()),
+                }?;
+            }
+            tokens.bump(parser.claimed_to.saturating_sub(span.end));
+            last = Some(span);
         }
         let last = last.ok_or_else(|| source.error(0..0, "the formula is empty"))?;
         if parser.wants_operand {
@@ -41,7 +100,7 @@ impl Formula {
         parser.apply_while(|_| true)?;
         match parser.waiting.pop() {
             Some((_, span)) => Err(source.error(span, "this `(` is never closed")),
-            None => Ok(parser.builder.finish()),
+            None => Ok(Parsed { formula: parser.builder.finish(), names: parser.names }),
         }
     }
 }
@@ -59,12 +118,7 @@ impl FromStr for Formula {
 enum Waiting {
     Open,
     Unary(Unary),
-    /// `F[first:last]` or `G[first:last]`, by the operator that joins the steps.
-    Bounded {
-        join: Binary,
-        first: usize,
-        last: usize,
-    },
+    Steps(Steps),
     Binary(Binary),
 }
 
@@ -80,12 +134,35 @@ fn precedence(operator: Binary) -> u8 {
 
 struct Parser<'a> {
     source: &'a Source,
+    embedded: Embedded<'a>,
     builder: Builder,
     waiting: Vec<(Waiting, Span)>,
     wants_operand: bool,
+    names: Vec<Mention>,
+    /// The end of the last text that `embedded` claimed.
+    claimed_to: usize,
 }
 
 impl Parser<'_> {
+    /// Whether `embedded` takes the text from `start` on for a proposition, which is then added.
+    fn claim(&mut self, start: usize) -> Result<bool, InputError> {
+        let rest = &self.source.text()[start..];
+        let Some(length) = (self.embedded)(rest) else { return Ok(false) };
+        (self.claimed_to, self.wants_operand) = (start + length, false);
+        let added = self.proposition(&rest[..length], start..start + length, None);
+        added.map(|()| true).map_err(|message| self.source.error(start..start + length, message))
+    }
+
+    fn proposition(
+        &mut self,
+        name: &str,
+        span: Span,
+        word_start: Option<usize>,
+    ) -> Result<(), String> {
+        self.names.push(Mention { name: name.to_owned(), span, word_start });
+        self.builder.proposition(name)
+    }
+
     fn operand(&mut self, token: Token, span: Span) -> Result<(), InputError> {
         let added = match token {
             Token::Word => return self.word(span),
@@ -97,18 +174,23 @@ impl Parser<'_> {
             Token::Quoted(Some(name)) if name.is_empty() => {
                 Err("a proposition needs a name".into())
             }
-            Token::Quoted(Some(name)) => self.builder.proposition(&name),
-            Token::Binary(_) | Token::Close => Err(self.not_an_operand(&span)),
+            Token::Quoted(Some(name)) => self.proposition(&name, span.clone(), None),
+            Token::Binary(_) | Token::Close | Token::Overline | Token::Comment(_) => {
+                Err(self.not_an_operand(&span))
+            }
         };
         self.wants_operand = false;
         added.map_err(|message| self.source.error(span, message))
     }
 
     fn word(&mut self, mut span: Span) -> Result<(), InputError> {
-        let text = self.source.text();
+        let (text, word_start) = (self.source.text(), span.start);
         while let Some(operator) = lexer::leading_unary(&text[span.clone()]) {
             self.wait(Waiting::Unary(operator), span.start..span.start + 1)?;
             span.start += 1;
+            if !span.is_empty() && self.claim(span.start)? {
+                return Ok(());
+            }
         }
         let word = &text[span.clone()];
         let added = match lexer::constant(word) {
@@ -119,34 +201,47 @@ impl Parser<'_> {
             {
                 Err(self.not_an_operand(&span) + "; a proposition of that name needs double quotes")
             }
-            None => self.builder.proposition(word),
+            None => self.proposition(word, span.clone(), Some(word_start)),
         };
         self.wants_operand = false;
         added.map_err(|message| self.source.error(span, message))
     }
 
     fn steps(&mut self, span: Span) -> Result<(), InputError> {
-        let inside = self.source.text()[span.start + 1..span.end - 1].replace("..", ":");
-        let bounds: Result<Vec<usize>, _> =
-            inside.split([':', ',']).map(|bound| bound.trim().parse()).collect();
-        let (join, first, last) = match (self.waiting.pop(), bounds.as_deref()) {
-            (Some((Waiting::Unary(Unary::Next), _)), Ok(&[steps])) => (Binary::And, steps, steps),
-            (Some((Waiting::Unary(Unary::Eventually), _)), Ok(&[first, last])) => {
-                (Binary::Or, first, last)
-            }
-            (Some((Waiting::Unary(Unary::Always), _)), Ok(&[first, last])) => {
-                (Binary::And, first, last)
-            }
-            _ => {
-                return Err(self
-                    .source
-                    .error(span, "steps are written as in X[3], F[1:3] and G[1:3]"));
-            }
+        let fault = |message: &str| self.source.error(span.clone(), message);
+        let misspelled = || fault("steps are written as in X[3], F[1:3], G[1:3] and F[1:$]");
+        let number = |text: &str| {
+            let step = text.parse::<u64>().map_err(|_| misspelled())?;
+            let step = u32::try_from(step).ok().filter(|&step| step <= MAX_STEPS);
+            step.ok_or_else(|| fault(&format!("this passes the size limit of {MAX_STEPS} steps")))
         };
-        if first > last {
-            return Err(self.source.error(span, "the first step comes after the last"));
+        let inside = self.source.text()[span.start + 1..span.end - 1].trim().replace("..", ":");
+        let bounds = inside.strip_suffix('!').unwrap_or(&inside).split([':', ',']);
+        let bounds: Vec<&str> = bounds.map(str::trim).collect();
+        let Some((Waiting::Unary(operator), _)) = self.waiting.pop() else {
+            return Err(misspelled());
+        };
+        let (first, last) = match (operator, &bounds[..]) {
+            (Unary::Next, [""]) if inside == "!" => (1, Some(1)),
+            (Unary::Not, _) => return Err(misspelled()),
+            (_, [step]) => (number(step)?, Some(number(step)?)),
+            (Unary::Eventually | Unary::Always, [first, "" | "$"]) => (number(first)?, None),
+            (Unary::Eventually | Unary::Always, [first, last]) => {
+                (number(first)?, Some(number(last)?))
+            }
+            _ => return Err(misspelled()),
+        };
+        match last {
+            Some(last) if first > last => Err(fault("the first step comes after the last")),
+            Some(last) => {
+                let every = operator != Unary::Eventually;
+                self.wait(Waiting::Steps(Steps { every, first, last }), span)
+            }
+            None => {
+                self.wait(Waiting::Steps(Steps::at(first)), span.clone())?;
+                self.wait(Waiting::Unary(operator), span)
+            }
         }
-        self.wait(Waiting::Bounded { join, first, last }, span)
     }
 
     fn operator(&mut self, token: Token, span: Span) -> Result<(), InputError> {
@@ -154,6 +249,10 @@ impl Parser<'_> {
             match (&token, lexer::leading_binary(&self.source.text()[span.clone()])) {
                 (Token::Binary(operator), _) => (*operator, span.len()),
                 (Token::Word, Some(leading)) => leading,
+                (Token::Overline, _) => {
+                    let negated = self.builder.unary(Unary::Not);
+                    return negated.map_err(|message| self.source.error(span, message));
+                }
                 (Token::Close, _) => {
                     self.apply_while(|_| true)?;
                     let opening = self.waiting.pop();
@@ -193,7 +292,7 @@ impl Parser<'_> {
         while let Some((waiting, span)) = self.waiting.last().cloned() {
             match waiting {
                 Waiting::Unary(operator) => self.builder.unary(operator),
-                Waiting::Bounded { join, first, last } => self.unroll(join, first, last),
+                Waiting::Steps(steps) => self.builder.steps(steps),
                 Waiting::Binary(operator) if due(operator) => self.builder.binary(operator),
                 Waiting::Binary(_) | Waiting::Open => break,
             }
@@ -201,15 +300,6 @@ impl Parser<'_> {
             self.waiting.pop();
         }
         Ok(())
-    }
-
-    /// `F[1:3] a` is `X(a | X(a | Xa))`.
-    fn unroll(&mut self, join: Binary, first: usize, last: usize) -> Result<(), String> {
-        (first..last).try_for_each(|_| self.builder.repeat())?;
-        (first..last).try_for_each(|_| {
-            self.builder.unary(Unary::Next).and_then(|()| self.builder.binary(join))
-        })?;
-        (0..first).try_for_each(|_| self.builder.unary(Unary::Next))
     }
 
     fn stray_character(&self, at: usize) -> InputError {

@@ -18,6 +18,9 @@ const COMPLEMENT_EFFORT: u64 = 4_000_000;
 /// An obligation property gets its minimal deterministic automaton, unless that has over twice the
 /// states of the nondeterministic one or takes more than a fixed amount of work.
 pub fn translate(formula: &Formula, budget: &Budget) -> Result<Automaton, Limit> {
+    if let Some(counting) = formula.with_counters(super::TRANSLATOR_BOUND, budget)? {
+        return Ok(counting);
+    }
     let (mut translator, root) = Translator::new(formula, budget)?;
     let Forms { first, second } = translator.forms(root, budget)?;
     let mut smallest = REDUCER.both_ways(first, budget)?;

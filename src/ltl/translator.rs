@@ -46,7 +46,7 @@ impl Translator {
         blank.set_name(formula.to_string());
         let mut translator = Self { blank, terms: Terms::new(), negations: FxHashMap::default() };
         let mut rewriter = translator.rewriter(budget);
-        let root = rewriter.normal_form(formula)?;
+        let root = rewriter.normal_form(&*formula.unrolled()?)?;
         let root = rewriter.simplest_equivalent(root, formula.propositions().len())?;
         Ok((translator, root))
     }

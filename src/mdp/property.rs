@@ -102,9 +102,14 @@ impl Property {
         names.filter(|(_, name)| holds(name)).map(|(index, _)| PropId::new(index)).collect()
     }
 
+    /// Whether its automaton accepts the words that violate it.
+    pub(crate) fn is_minimised(&self) -> bool {
+        self.is_minimised
+    }
+
     /// The probabilities of the property, from those with which its automaton accepts.
     pub(crate) fn oriented(&self, accepted: Vec<Probability>) -> Vec<Probability> {
-        if self.is_minimised {
+        if self.is_minimised() {
             accepted.into_iter().map(Probability::complement).collect()
         } else {
             accepted

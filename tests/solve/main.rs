@@ -6,6 +6,7 @@ mod common;
 mod gfm;
 mod numerics;
 mod random;
+mod syntax;
 
 use slimaut::mdp::{Model, Probability, Property};
 use slimaut::{Automaton, Budget, Source, ltl};
