@@ -9,9 +9,10 @@ use slimaut::format::{self, Pieces, ReadOptions};
 use slimaut::ltl::Formula;
 use slimaut::{Automaton, Error, Source};
 
+use super::common::Common;
 use super::formula::FormulaArgs;
 use super::job::Job;
-use super::{Common, output};
+use super::output;
 
 const STANDARD_INPUT: &str = "<stdin>";
 
@@ -44,7 +45,7 @@ pub type Inputs = Box<dyn Iterator<Item = Result<Input, Error>> + Send>;
 /// How an input becomes an automaton.
 #[derive(clap::Args, Clone)]
 pub struct Reading {
-    /// Remove the ε-edges that Mungojerrie marks with the proposition "epsilon"
+    /// Remove ε-edges: Rabinizer's, with no label, and Mungojerrie's, which read "epsilon"
     #[arg(long, alias = "epsilon")]
     remove_epsilon: bool,
     #[command(flatten)]
@@ -63,7 +64,7 @@ impl Reading {
         self.automaton_and_alphabet(input, job).map(|(automaton, _)| automaton)
     }
 
-    /// Also whether its propositions stand for letters, as in BA.
+    /// Also whether its propositions stand for letters, as in BA and under `Alphabet:`.
     pub fn automaton_and_alphabet(
         &self,
         input: &Input,

@@ -1,13 +1,10 @@
 //! RABIT's BA format: initial states, then `letter,source->target` lines, then accepting states.
-//!
-//! Each letter becomes a proposition, and an edge asks that its own is the only one that holds.
 
 use indexmap::IndexSet;
 
-use super::{MAX_STATES, Parsed};
-use crate::{
-    Automaton, Budget, Edge, Error, Guard, Limit, MAX_PROPOSITIONS, PropId, Source, StateId,
-};
+use super::parsed::Parsed;
+use crate::automata::MAX_STATES;
+use crate::{Automaton, Budget, Error, Guard, Limit, MAX_PROPOSITIONS, Source, StateId};
 
 fn is_bracketed(name: &str) -> bool {
     name.starts_with('[') && name.ends_with(']')
@@ -104,7 +101,7 @@ pub(super) fn parse(source: &Source, budget: &Budget) -> Result<Parsed, Error> {
     initial.iter().for_each(|&state| automaton.add_initial(numbers[state]));
     let only = |letter| {
         budget.spend(letters.len())?;
-        Ok(Guard::cube((0..letters.len()).map(|other| (PropId::new(other), other == letter))))
+        Ok(super::letters::only(letter, letters.len()))
     };
     let guards: Vec<Guard> = (0..letters.len()).map(only).collect::<Result<_, Limit>>()?;
     for (from, letter, target) in edges {
@@ -130,28 +127,4 @@ fn numbers(names: &IndexSet<&str>) -> Vec<StateId> {
         .map(own_number)
         .collect::<Option<_>>()
         .unwrap_or_else(|| (0..names.len()).map(StateId::new).collect())
-}
-
-/// Widens an automaton read from BA to the letters of another, none of which it reads.
-///
-/// Two such automata must be widened to each other before they are compared.
-pub fn share_letters(
-    automaton: &Automaton,
-    other: &Automaton,
-    budget: &Budget,
-) -> Result<Automaton, Limit> {
-    let names: IndexSet<&String> =
-        automaton.propositions().iter().chain(other.propositions()).collect();
-    let mut widened =
-        automaton.over_propositions(&names.iter().copied().cloned().collect::<Vec<_>>(), budget)?;
-    let absent = Guard::cube(
-        (automaton.propositions().len()..names.len()).map(|letter| (PropId::new(letter), false)),
-    );
-    for state in widened.states() {
-        let narrow =
-            |edge: &Edge| Ok(Edge { guard: edge.guard.and_within(&absent, budget)?, ..*edge });
-        let edges = widened.edges(state).iter().map(narrow).collect::<Result<_, Limit>>()?;
-        widened.set_edges(state, edges);
-    }
-    Ok(widened)
 }

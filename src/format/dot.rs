@@ -6,7 +6,11 @@ use super::guard_text::{GuardTexts, proposition_text, quoted};
 use crate::{Automaton, Budget, Limit};
 
 /// The automaton as a Graphviz graph. Accepting edges are bold and carry a dot.
+///
+/// # Errors
+/// If the automaton is ill-formed, or the budget ends.
 pub fn to_dot(automaton: &Automaton, budget: &Budget) -> Result<String, Limit> {
+    automaton.validate()?;
     // Graphviz reads `&name;` in a label as an entity.
     let label =
         |text: &str| quoted(&text.replace("& ", "\0").replace('&', "&amp;").replace('\0', "& "));

@@ -22,12 +22,13 @@ pub(super) fn proposition_text(name: &str) -> String {
     if plain { name.to_owned() } else { quoted(name) }
 }
 
-/// A letter as the set of the propositions that hold, such as `{a,b}`.
+/// A letter as the set of the propositions that hold, such as `{a,b}`. One that has no name is
+/// given by its number.
 pub fn letter_text(letter: &Letter, propositions: &[String]) -> String {
-    let names: Vec<_> = letter
-        .iter()
-        .map(|proposition| proposition_text(&propositions[proposition.index()]))
-        .collect();
+    let name = |index: usize| {
+        propositions.get(index).map_or_else(|| index.to_string(), |name| proposition_text(name))
+    };
+    let names: Vec<_> = letter.iter().map(PropId::index).map(name).collect();
     format!("{{{}}}", names.join(","))
 }
 

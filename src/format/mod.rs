@@ -1,4 +1,4 @@
-//! Automata as text: HOA v1 and RABIT's BA in, HOA and DOT out.
+//! Automata as text: HOA and RABIT's BA in, HOA and DOT out.
 //!
 //! ```
 //! use slimaut::{Budget, format};
@@ -13,49 +13,35 @@
 
 mod acceptance;
 mod ba;
+mod buchi;
 mod dot;
 mod epsilon;
 mod guard_text;
 mod hoa;
+mod letters;
 mod marked;
+mod parsed;
 mod stream;
+mod zones;
 
 use std::path::Path;
 
-pub use ba::share_letters;
 pub use dot::to_dot;
 #[doc(hidden)]
 pub use guard_text::{letter_text, quoted};
 pub use hoa::to_hoa;
+pub use letters::share_letters;
+pub use parsed::{Parsed, ReadOptions};
 pub use stream::Pieces;
 
 pub use crate::automata::MAX_STATES;
-use crate::{Automaton, Budget, Error, InputError, Source};
-
-/// How to read an automaton.
-#[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
-pub struct ReadOptions {
-    /// Take the proposition `epsilon` to mark ε-edges, as Mungojerrie does, and remove them.
-    pub remove_epsilon: bool,
-    /// Give an automaton for the other words. The input must be deterministic HOA, with any
-    /// acceptance.
-    pub complement: bool,
-}
-
-/// An automaton that was read, and what its reader noticed.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Parsed {
-    /// The automaton, with Büchi acceptance. It is GFM exactly if the one in the text is.
-    pub automaton: Automaton,
-    /// Whether it came as BA, so that each proposition stands for one letter.
-    pub named_letters: bool,
-    /// Things that the user should know.
-    pub warnings: Vec<InputError>,
-}
+use crate::{Automaton, Budget, Error, Source};
 
 /// Reads one automaton, in HOA or BA. [`Pieces`] cuts a stream into such sources.
+///
+/// # Errors
+/// [`Error::Input`] for a fault in the text, [`Error::Invalid`] if a complement is asked of a
+/// nondeterministic automaton, or a limit.
 pub fn parse(source: &Source, options: ReadOptions, budget: &Budget) -> Result<Parsed, Error> {
     if ba::looks_like_ba(source) && !options.complement {
         ba::parse(source, budget)
@@ -65,11 +51,17 @@ pub fn parse(source: &Source, options: ReadOptions, budget: &Budget) -> Result<P
 }
 
 /// Reads one automaton from a string, with no limits, and drops the warnings.
+///
+/// # Errors
+/// As [`parse`].
 pub fn parse_str(text: &str) -> Result<Automaton, Error> {
     Ok(parse(&Source::new("<text>", text), ReadOptions::default(), &Budget::unlimited())?.automaton)
 }
 
 /// Reads every automaton of a file, with no limits, and drops the warnings.
+///
+/// # Errors
+/// If the file cannot be read, or the first error of [`parse`].
 pub fn read_file(path: impl AsRef<Path>) -> Result<Vec<Automaton>, Error> {
     let read =
         |piece: Result<Source, Error>| parse(&piece?, ReadOptions::default(), &Budget::unlimited());

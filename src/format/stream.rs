@@ -45,6 +45,9 @@ impl Pieces {
     }
 
     /// The pieces of a file.
+    ///
+    /// # Errors
+    /// If the file cannot be opened.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let file = File::open(path).map_err(|cause| Error::io(path, cause))?;

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
+use slimaut_symbolic::fold_in_pairs;
 
 use super::tokens::{Token, Tokens};
 use crate::format::acceptance::Condition;
@@ -33,7 +34,8 @@ pub(super) fn label<'a>(
     }) {
         Err(Error::Limit(Limit::Effort)) => {
             outer.check()?;
-            let advice = "this label is past the size limit for a BDD; list propositions that occur together next to each other in `AP:`";
+            let advice = "this label is past the size limit for a BDD; list propositions that \
+                          occur together next to each other in `AP:`";
             Err(tokens.source.error(start..tokens.offset(), advice).into())
         }
         other => other,
@@ -67,11 +69,10 @@ impl Grammar for Label<'_, '_> {
                 self.aliases.get(name).ok_or_else(undefined)?.clone()
             }
             _ => {
-                let start = self.tokens.offset();
-                let span = start..start + self.tokens.text().len();
+                let span = self.tokens.extent();
                 let what = "the number of a proposition, an alias, `t` or `f`";
                 let index = self.tokens.integer(what, MAX_PROPOSITIONS, |index| {
-                    format!("proposition {index} is not declared in `AP:`")
+                    format!("{index} is past the limit of {MAX_PROPOSITIONS} propositions")
                 })?;
                 if self.highest.as_ref().is_none_or(|(highest, _)| index > *highest) {
                     *self.highest = Some((index, span));
@@ -86,17 +87,13 @@ impl Grammar for Label<'_, '_> {
         Ok(guard.not())
     }
 
-    /// Joins in pairs, which keeps long lists close to linear time.
-    fn join(&mut self, symbol: Symbol, mut guards: Vec<Guard>) -> Result<Guard, Error> {
-        while guards.len() > 1 {
-            let joined = guards.chunks(2).map(|pair| match pair {
-                [a, b] if symbol == Symbol::And => a.and_within(b, &self.budget),
-                [a, b] => a.or_within(b, &self.budget),
-                _ => Ok(pair[0].clone()),
-            });
-            guards = joined.collect::<Result<_, _>>()?;
-        }
-        Ok(guards.remove(0))
+    fn join(&mut self, symbol: Symbol, guards: Vec<Guard>) -> Result<Guard, Error> {
+        let (combine, of_none): (fn(&_, &_, &_) -> _, _) = match symbol {
+            Symbol::And => (Guard::and_within, Guard::TRUE),
+            _ => (Guard::or_within, Guard::FALSE),
+        };
+        let joined = fold_in_pairs(guards.into_iter().map(Ok), |a, b| combine(a, b, &self.budget))?;
+        Ok(joined.unwrap_or(of_none))
     }
 
     fn expected(&self, what: &str) -> Error {

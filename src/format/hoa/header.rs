@@ -1,100 +1,71 @@
 //! The header of an automaton: everything up to `--BODY--`.
 
-use std::ops::Range;
-
-use indexmap::IndexSet;
-
+use super::alphabet::Alphabet;
 use super::expression::{self, Aliases, Atom, Highest};
+use super::mentions::Mention;
 use super::tokens::{Token, Tokens};
-use crate::format::MAX_STATES;
+use crate::automata::MAX_STATES;
 use crate::format::acceptance::Condition;
-use crate::{Error, InputError, MAX_PROPOSITIONS, PropId, StateId};
+use crate::{Error, InputError, StateId};
+
+/// The headers that may be given only once.
+const SINGLE: [&str; 5] = ["States:", "AP:", "Alphabet:", "Acceptance:", "name:"];
+const MOST_WARNINGS: usize = 10;
 
 #[derive(Default)]
 pub(super) struct Header<'a> {
     pub(super) name: Option<String>,
     pub(super) states: Option<usize>,
-    pub(super) initial: Vec<StateId>,
-    pub(super) propositions: Vec<String>,
+    pub(super) starts: Vec<Mention>,
+    pub(super) alphabet: Alphabet,
     pub(super) aliases: Aliases<'a>,
     pub(super) sets: usize,
     pub(super) condition: Condition,
     pub(super) atoms: Vec<Atom>,
-    /// The proposition named `epsilon`, and where it is declared.
-    pub(super) epsilon: Option<(PropId, Range<usize>)>,
+    /// Whether `properties:` rules out implicit labels.
+    pub(super) claims_explicit_labels: bool,
     pub(super) warnings: Vec<InputError>,
 }
 
 pub(super) fn parse<'a>(tokens: &mut Tokens<'a>) -> Result<Header<'a>, Error> {
     version(tokens)?;
-    let mut header = Header::default();
-    let mut seen = Vec::new();
-    // Headers come in any order, so these are checked at the end.
-    let (mut last_start, mut highest): (Highest, Highest) = (None, None);
+    let (mut header, mut seen) = (Header::default(), Vec::new());
+    // Headers come in any order, so aliases and initial states are checked at the end.
+    let mut highest_in_alias: Highest = None;
     while tokens.next != Token::Body {
-        let start = tokens.offset();
+        let span = tokens.extent();
         let key = tokens.expect(Token::Header, "a header item or `--BODY--`")?;
-        let fault = |message: String| tokens.source.error(start..start + key.len(), message);
-        if matches!(key, "States:" | "AP:" | "Acceptance:" | "name:") {
+        let fault = |message: &str| tokens.source.error(span.clone(), message);
+        if SINGLE.contains(&key) {
             if seen.contains(&key) {
-                return Err(fault(format!("`{key}` is given twice")).into());
+                return Err(fault(&format!("`{key}` is given twice")).into());
             }
             seen.push(key);
         }
         match key {
             "States:" => {
-                header.states = Some(tokens.integer(
-                    "the number of states",
-                    MAX_STATES + 1,
-                    past_state_limit,
-                )?)
+                let what = "the number of states";
+                header.states = Some(tokens.integer(what, MAX_STATES + 1, past_state_limit)?);
             }
-            "Start:" => {
-                let span = tokens.offset()..tokens.offset() + tokens.text().len();
-                let state =
-                    tokens.integer("the number of a state", MAX_STATES, past_state_limit)?;
-                tokens.refuse_alternation()?;
-                header.initial.push(StateId::new(state));
-                if last_start.as_ref().is_none_or(|(last, _)| state > *last) {
-                    last_start = Some((state, span));
-                }
+            "Start:" => header.read_start(tokens)?,
+            "AP:" | "Alphabet:" if header.alphabet.is_declared() => {
+                return Err(fault("an automaton has `AP:` or `Alphabet:`, but not both").into());
             }
-            "AP:" => header.read_propositions(tokens)?,
-            "Alias:" => {
-                if header.aliases.contains_key(tokens.text()) {
-                    return Err(
-                        tokens.error(format!("the alias `{}` is defined twice", tokens.text()))
-                    );
-                }
-                let name = tokens.expect(Token::Alias, "an alias, such as `@a`")?;
-                let guard = expression::label(tokens, &header.aliases, &mut highest)?;
-                header.aliases.insert(name, guard);
-            }
-            "Acceptance:" => {
-                let what = "the number of acceptance sets";
-                header.sets = tokens
-                    .integer(what, 1 << 31, |sets| format!("{sets} is past the limit of 2^31"))?;
-                (header.condition, header.atoms) = expression::condition(tokens, header.sets)?;
-            }
+            "AP:" | "Alphabet:" => header.alphabet = Alphabet::parse(key, tokens)?,
+            "Alias:" => header.read_alias(tokens, &mut highest_in_alias)?,
+            "Acceptance:" => header.read_acceptance(tokens)?,
             "name:" => header.name = Some(tokens.string("the name, in double quotes")?),
-            "State:" => {
-                return Err(fault("expected `--BODY--` before the first state".into()).into());
-            }
-            "HOA:" => {
-                return Err(fault("a new automaton starts before this one has ended".into()).into());
-            }
+            "properties:" => header.claims_explicit_labels |= claims_explicit_labels(tokens)?,
+            "State:" => return Err(fault("expected `--BODY--` before the first state").into()),
+            "HOA:" => return Err(fault("a new automaton starts before this one has ended").into()),
             _ => {
-                if key.starts_with(|first: char| first.is_ascii_uppercase())
-                    && header.warnings.len() < 10
-                {
-                    header.warnings.push(fault(format!(
+                let matters = key.starts_with(|first: char| first.is_ascii_uppercase());
+                if matters && header.warnings.len() < MOST_WARNINGS {
+                    header.warnings.push(fault(&format!(
                         "the unknown header `{key}` is ignored, but may change the meaning"
                     )));
                 }
-                while matches!(
-                    tokens.next,
-                    Token::Identifier | Token::Integer | Token::String | Token::Not
-                ) {
+                while is_value(tokens.next) {
                     tokens.advance()?;
                 }
             }
@@ -103,14 +74,29 @@ pub(super) fn parse<'a>(tokens: &mut Tokens<'a>) -> Result<Header<'a>, Error> {
     if !seen.contains(&"Acceptance:") {
         return Err(tokens.error("the header has no `Acceptance:`"));
     }
-    if let (Some((state, span)), Some(states)) = (last_start, header.states)
-        && state >= states
+    if let Some(states) = header.states
+        && let Some(start) = header.starts.iter().find(|start| start.state.index() >= states)
     {
-        return Err(tokens.source.error(span, undeclared_state(&state.to_string(), states)).into());
+        let message = undeclared_state(&start.state.to_string(), states);
+        return Err(start.error(tokens.source, message).into());
     }
-    header.check_propositions(tokens, highest)?;
-    header.initial.sort_unstable();
+    header.alphabet.check(tokens, highest_in_alias)?;
     tokens.advance().map(|()| header)
+}
+
+fn is_value(token: Token) -> bool {
+    matches!(token, Token::Identifier | Token::Integer | Token::String | Token::Not)
+}
+
+/// Reads a list of properties. `trans-label` is not in the standard: it is Rabinizer's and Owl's.
+fn claims_explicit_labels(tokens: &mut Tokens) -> Result<bool, Error> {
+    let (mut claims, mut is_negated) = (false, false);
+    while is_value(tokens.next) {
+        claims |= !is_negated && matches!(tokens.text(), "explicit-labels" | "trans-label");
+        is_negated = tokens.next == Token::Not;
+        tokens.advance()?;
+    }
+    Ok(claims)
 }
 
 fn version(tokens: &mut Tokens) -> Result<(), Error> {
@@ -136,47 +122,32 @@ fn undeclared_state(state: &str, states: usize) -> String {
     format!("state {state} does not exist: `States:` declares {states}")
 }
 
-impl Header<'_> {
-    fn read_propositions(&mut self, tokens: &mut Tokens) -> Result<(), Error> {
-        let too_many =
-            |count: &str| format!("{count} is past the limit of {MAX_PROPOSITIONS} propositions");
-        let count = tokens.integer("the number of propositions", MAX_PROPOSITIONS + 1, too_many)?;
-        let mut names = IndexSet::new();
-        for index in 0..count {
-            let span = tokens.offset()..tokens.offset() + tokens.text().len();
-            let name =
-                tokens.string(&format!("name {} of the {count} that `AP:` declares", index + 1))?;
-            if name == "epsilon" {
-                self.epsilon = Some((PropId::new(index), span.clone()));
-            }
-            if !names.insert(name) {
-                return Err(tokens.source.error(span, "this proposition is listed twice").into());
-            }
+impl<'a> Header<'a> {
+    fn read_start(&mut self, tokens: &mut Tokens) -> Result<(), Error> {
+        let offset = tokens.offset();
+        let state = tokens.integer("the number of a state", MAX_STATES, past_state_limit)?;
+        self.starts.push(Mention { state: StateId::new(state), offset });
+        tokens.refuse_alternation()
+    }
+
+    fn read_alias(&mut self, tokens: &mut Tokens<'a>, highest: &mut Highest) -> Result<(), Error> {
+        if self.aliases.contains_key(tokens.text()) {
+            return Err(tokens.error(format!("the alias `{}` is defined twice", tokens.text())));
         }
-        if tokens.next == Token::String {
-            return Err(
-                tokens.error(format!("`AP:` declares {count} propositions, but lists more"))
-            );
-        }
-        self.propositions = names.into_iter().collect();
+        let name = tokens.expect(Token::Alias, "an alias, such as `@a`")?;
+        let guard = expression::label(tokens, &self.aliases, highest)?;
+        self.aliases.insert(name, guard);
         Ok(())
     }
 
-    pub(super) fn check_propositions(
-        &self,
-        tokens: &Tokens,
-        highest: Highest,
-    ) -> Result<(), Error> {
-        let count = self.propositions.len();
-        match highest {
-            Some((index, span)) if index >= count => Err(tokens
-                .source
-                .error(span, format!("proposition {index} does not exist: `AP:` declares {count}"))
-                .into()),
-            _ => Ok(()),
-        }
+    fn read_acceptance(&mut self, tokens: &mut Tokens) -> Result<(), Error> {
+        let too_many = |sets: &str| format!("{sets} is past the limit of 2^31");
+        self.sets = tokens.integer("the number of acceptance sets", 1 << 31, too_many)?;
+        (self.condition, self.atoms) = expression::condition(tokens, self.sets)?;
+        Ok(())
     }
 
+    /// Reads the number of a state in the body.
     pub(super) fn state(&self, tokens: &mut Tokens) -> Result<StateId, Error> {
         let fault = |state: &str| {
             self.states

@@ -87,9 +87,15 @@ impl<'a> Tokens<'a> {
         Ok(tokens)
     }
 
-    pub(super) fn span(&self) -> Range<usize> {
+    /// Where an error about the next token points.
+    fn span(&self) -> Range<usize> {
         let end = self.source.text().trim_end().len();
         if self.next == Token::Nothing { end..end } else { self.lexer.span() }
+    }
+
+    /// The bytes of the next token.
+    pub(super) fn extent(&self) -> Range<usize> {
+        self.lexer.span()
     }
 
     /// Where the next token starts.
@@ -195,7 +201,10 @@ impl<'a> Tokens<'a> {
     /// Refuses a conjunction of states at the next token.
     pub(super) fn refuse_alternation(&self) -> Result<(), Error> {
         match self.next {
-            Token::And => Err(self.error("alternation (a conjunction of states) is not supported; remove it first, as with `autfilt --remove-alternation`")),
+            Token::And => Err(self.error(
+                "alternation (a conjunction of states) is not supported; remove it first, as with \
+                 `autfilt --remove-alternation`",
+            )),
             _ => Ok(()),
         }
     }

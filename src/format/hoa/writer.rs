@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use rustc_hash::FxHashSet;
+use slimaut_symbolic::Coverage;
 
 use crate::format::guard_text::{GuardTexts, quoted};
 use crate::{Automaton, Budget, Guard, Limit};
@@ -10,11 +11,18 @@ use crate::{Automaton, Budget, Guard, Limit};
 /// The automaton in HOA, with acceptance on edges and `properties:` that are true.
 ///
 /// Each of `notes` is the lower-case name of a further header, and its text.
+///
+/// # Errors
+/// If the automaton is ill-formed, a note has a name that HOA does not allow, or the budget ends.
 pub fn to_hoa(
     automaton: &Automaton,
     notes: &[(&str, &str)],
     budget: &Budget,
 ) -> Result<String, Limit> {
+    automaton.validate()?;
+    if let Some((key, _)) = notes.iter().find(|(key, _)| !is_header_name(key)) {
+        return Err(Limit::Invalid(format!("{key:?} cannot be the name of a header")));
+    }
     let propositions = automaton.propositions();
     let mut guards =
         GuardTexts::new((0..propositions.len()).map(|index| index.to_string()).collect(), "&");
@@ -57,6 +65,11 @@ pub fn to_hoa(
     Ok(text)
 }
 
+fn is_header_name(key: &str) -> bool {
+    key.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
+        && key.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-.".contains(&byte))
+}
+
 /// The properties `deterministic` and `complete`, where they hold.
 fn shape(automaton: &Automaton, budget: &Budget) -> Result<String, Limit> {
     let (mut deterministic, mut complete) =
@@ -69,12 +82,10 @@ fn shape(automaton: &Automaton, budget: &Budget) -> Result<String, Limit> {
         if !seen.insert(automaton.edges(state).iter().map(|edge| &edge.guard).collect()) {
             continue;
         }
-        let mut read = Guard::FALSE;
-        for edge in automaton.edges(state) {
-            deterministic = deterministic && read.and_within(&edge.guard, budget)?.is_false();
-            read = read.or_within(&edge.guard, budget)?;
-        }
-        complete &= read.is_true();
+        let mut read = Coverage { disjoint: deterministic, ..Coverage::EMPTY };
+        automaton.edges(state).iter().try_for_each(|edge| read.add(&edge.guard, budget))?;
+        deterministic = read.disjoint;
+        complete &= read.letters.is_true();
     }
     Ok([(deterministic, " deterministic"), (complete, " complete")]
         .iter()

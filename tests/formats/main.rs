@@ -1,13 +1,14 @@
 //! Reading and writing HOA, BA and DOT.
 
+#[path = "../common/mod.rs"]
 mod common;
+
+mod dialects;
+mod random;
 
 use std::io::Cursor;
 
-use common::{
-    data, outside_data, random_automaton, random_lasso, rng, slimaut, slimaut_with_input,
-};
-use rand::Rng;
+use common::{data, outside_data, slimaut};
 use slimaut::format::{self, Pieces, ReadOptions};
 use slimaut::gfm::{self, CheckOptions};
 use slimaut::{Automaton, Budget, Error, Guard, Letter, PropId, Source, StateId};
@@ -28,18 +29,25 @@ fn read_stream(bytes: impl Into<Vec<u8>>) -> Vec<Result<Automaton, Error>> {
     Pieces::new("in", Cursor::new(bytes.into())).map(read).collect()
 }
 
-const PLAIN: &str = "HOA: v1\nStates: 2\nStart: 0\nAP: 2 \"a\" \"b\"\nAcceptance: 1 Inf(0)\n--BODY--\n\
-    State: 0\n[!0&!1] 0\n[0&!1] 1\n[!0&1] 0\n[0&1] 1\nState: 1\n[0] 0 {0}\n[0] 1 {0}\n--END--\n";
+const PLAIN: &str = "HOA: v1\nStates: 2\nStart: 0\nAP: 2 \"a\" \"b\"\nAcceptance: 1 Inf(0)\n\
+    --BODY--\nState: 0\n[!0&!1] 0\n[0&!1] 1\n[!0&1] 0\n[0&1] 1\n\
+    State: 1\n[0] 0 {0}\n[0] 1 {0}\n--END--\n";
 
 #[test]
 fn every_spelling_gives_the_same_automaton() {
     for text in [
-        r#"HOA: v1 Alias: @a 0 Acceptance: 1 (Inf(0)) Alias: @only !1 & @a tool: "x" "1" Start: 0 AP: 2 "a" "b" other: t 3 "s" --BODY--
-           State: 1 "one" {0} [@a] 0 [!!@a | f] 1 State: 0 [!(0|1)] 0 [@only] 1 [/* ] */ !0&t&1] 0 [((0)&(1))] 1 {} --END--"#,
-        r#"/* a /* nested */ --END-- */ HOA: v1 Start: 0 AP: 2 "a" "b" Acceptance: 1 Inf(0) --BODY-- State: 0 0 1 0 1 State: [0] 1 0 {0} 1 {0} --END--"#,
-        r#"HOA: v1 Start: 0 AP: 2 "a" "b" Acceptance: 2 Inf(1) | Fin(0) --BODY-- State: 0 {0} 0 1 0 1 State: [0] 1 {1} 0 1 --END--"#,
-        r#"HOA: v1 Start: 0 AP: 2 "a" "b" Acceptance: 3 Inf(0) | Inf(2) --BODY-- State: 0 0 {1} 1 0 1 State: [0] 1 0 {0} 1 {2} --END--"#,
-        r#"HOA: v1 Start: 0 AP: 2 "a" "b" Acceptance: 1 Inf(!0) --BODY-- State: 0 {0} 0 1 0 1 State: [0] 1 0 1 --END--"#,
+        r#"HOA: v1 Alias: @a 0 Acceptance: 1 (Inf(0)) Alias: @only !1 & @a tool: "x" "1"
+           Start: 0 AP: 2 "a" "b" other: t 3 "s" --BODY--
+           State: 1 "one" {0} [@a] 0 [!!@a | f] 1
+           State: 0 [!(0|1)] 0 [@only] 1 [/* ] */ !0&t&1] 0 [((0)&(1))] 1 {} --END--"#,
+        r#"/* a /* nested */ --END-- */ HOA: v1 Start: 0 AP: 2 "a" "b" Acceptance: 1 Inf(0)
+           --BODY-- State: 0 0 1 0 1 State: [0] 1 0 {0} 1 {0} --END--"#,
+        r#"HOA: v1 Start: 0 AP: 2 "a" "b" Acceptance: 2 Inf(1) | Fin(0) --BODY--
+           State: 0 {0} 0 1 0 1 State: [0] 1 {1} 0 1 --END--"#,
+        r#"HOA: v1 Start: 0 AP: 2 "a" "b" Acceptance: 3 Inf(0) | Inf(2) --BODY--
+           State: 0 0 {1} 1 0 1 State: [0] 1 0 {0} 1 {2} --END--"#,
+        r#"HOA: v1 Start: 0 AP: 2 "a" "b" Acceptance: 1 Inf(!0) --BODY-- State: 0 {0} 0 1 0 1
+           State: [0] 1 0 1 --END--"#,
     ] {
         assert_eq!(read_stream(text).remove(0).unwrap(), parse(PLAIN), "{text}");
     }
@@ -121,27 +129,6 @@ fn nesting_costs_no_stack() {
 }
 
 #[test]
-fn written_hoa_reads_back_the_same() {
-    for seed in 0..300 {
-        let mut automaton = random_automaton(&mut rng(seed), 6, 1 + seed as usize % 10);
-        automaton.set_name("\"quoted\" \\n --END--\nHOA: /* é");
-        let text = hoa(&automaton);
-        assert_eq!(read_stream(text.clone()).remove(0).unwrap(), automaton);
-        let budget = Budget::unlimited();
-        assert_eq!(
-            text.contains(" deterministic"),
-            automaton.initial().len() == 1 && automaton.branching(&budget).unwrap() <= 1
-        );
-        assert_eq!(
-            text.contains(" complete"),
-            automaton
-                .states()
-                .all(|state| automaton.missing_letters(state, &budget).unwrap().is_false())
-        );
-    }
-}
-
-#[test]
 fn a_guard_with_too_many_cubes_is_written_through_aliases() {
     let mut automaton = Automaton::new((0..40).map(|index| format!("p{index}")).collect());
     let parity = (0..40)
@@ -150,92 +137,6 @@ fn a_guard_with_too_many_cubes_is_written_through_aliases() {
     automaton.add_edge(StateId::new(0), parity, StateId::new(0), true);
     assert!(hoa(&automaton).len() < 5000);
     assert_eq!(parse(&hoa(&automaton)), automaton);
-}
-
-/// A condition on three sets as text, and its value for each set of recurring colours. A colour is
-/// a set of marks.
-fn random_condition(rng: &mut impl Rng, depth: usize) -> (String, Vec<bool>) {
-    if depth == 0 || rng.random_bool(0.2) {
-        let (set, complemented, finite) =
-            (rng.random_range(0..3), rng.random_bool(0.2), rng.random_bool(0.5));
-        let met = |colours: usize| {
-            (0..8).any(|colour| {
-                colours >> colour & 1 == 1 && (colour >> set & 1 == 1) != complemented
-            })
-        };
-        let text = format!(
-            "{}({}{set})",
-            if finite { "Fin" } else { "Inf" },
-            if complemented { "!" } else { "" }
-        );
-        return (text, (0..256).map(|colours| met(colours) != finite).collect());
-    }
-    let ((left, a), (right, b), both) =
-        (random_condition(rng, depth - 1), random_condition(rng, depth - 1), rng.random_bool(0.5));
-    (
-        format!("({left} {} {right})", if both { '&' } else { '|' }),
-        a.iter().zip(b).map(|(&a, b)| if both { a && b } else { a || b }).collect(),
-    )
-}
-
-#[test]
-fn any_acceptance_on_a_deterministic_automaton_keeps_its_language_and_is_gfm() {
-    for seed in 0..400 {
-        let rng = &mut rng(seed);
-        let (condition, accepts) = random_condition(rng, 3);
-        // For each of three states and two letters, a target and a colour.
-        let table: Vec<(usize, usize)> =
-            (0..6).map(|_| (rng.random_range(0..3), rng.random_range(0..8))).collect();
-        let edge = |(target, colour): (usize, usize)| {
-            format!(
-                "{target} {{{}}}",
-                (0..3)
-                    .filter(|set| colour >> set & 1 == 1)
-                    .map(|set| format!(" {set}"))
-                    .collect::<String>()
-            )
-        };
-        let body: String = (0..3)
-            .map(|state| {
-                format!("State: {state} {} {} ", edge(table[2 * state]), edge(table[2 * state + 1]))
-            })
-            .collect();
-        let text = format!(
-            "HOA: v1 Start: 0 AP: 1 \"a\" Acceptance: 3 {condition} --BODY-- {body} --END--"
-        );
-        let (automaton, mut options) = (parse(&text), ReadOptions::default());
-        options.complement = true;
-        let complement = format::parse(&Source::new("in", text), options, &Budget::unlimited())
-            .unwrap()
-            .automaton;
-        for (prefix, cycle) in (0..30).map(|_| random_lasso(rng, 1)) {
-            let run = |(state, colours): (usize, usize), letter: &Letter| {
-                let (target, colour) = table[2 * state + letter.iter().count()];
-                (target, colours | 1 << colour)
-            };
-            let repeated = || cycle.iter().cycle().take(6 * cycle.len());
-            assert_ne!(
-                automaton.accepts(&prefix, &cycle),
-                complement.accepts(&prefix, &cycle),
-                "seed {seed}"
-            );
-            let (settled, _) = prefix.iter().chain(repeated()).fold((0, 0), run);
-            assert_eq!(
-                automaton.accepts(&prefix, &cycle),
-                accepts[repeated().fold((settled, 0), run).1],
-                "seed {seed}"
-            );
-        }
-        let check = gfm::check(
-            &automaton,
-            &CheckOptions::default().with_effort(Some(1e-3)),
-            &Budget::unlimited(),
-        );
-        assert_ne!(check.verdict.name(), "not-gfm", "seed {seed}");
-        assert!(
-            condition.contains("Fin") || automaton.is_deterministic(&Budget::unlimited()).unwrap()
-        );
-    }
 }
 
 #[test]
@@ -252,19 +153,6 @@ fn converting_acceptance_does_not_repair_an_automaton() {
             "not-gfm"
         );
     }
-}
-
-#[test]
-fn epsilon_edges_are_removed_under_a_flag_and_draw_a_warning_without() {
-    let text = r#"HOA: v1 Start: 0 AP: 2 "epsilon" "a" Acceptance: 1 Inf(0) --BODY-- State: 0 [t] 0 [0] 1 State: 1 [0] 0 [0] 2 State: 2 [1] 2 {0} --END--"#;
-    assert!(slimaut_with_input(&["reach"], text).expect(0).stderr.contains("--remove-epsilon"));
-    let run = slimaut_with_input(&["build", "--kind", "slim", "--remove-epsilon"], text).expect(0);
-    let (automaton, a) = (parse(&run.stdout), [PropId::new(0)].into_iter().collect::<Letter>());
-    assert_eq!((automaton.propositions(), &*run.stderr), (&["a".to_owned()][..], ""));
-    assert!(
-        automaton.accepts(&[Letter::default()], std::slice::from_ref(&a))
-            && !automaton.accepts(&[], &[a, Letter::default()])
-    );
 }
 
 #[test]
@@ -317,41 +205,6 @@ fn names_stay_text_in_dot() {
         "{dot}"
     );
     assert!(dot.contains(r#"label="} \\""#));
-}
-
-#[test]
-fn damaged_input_never_panics() {
-    let samples = [
-        PLAIN.replace("1 Inf(0)", "2 (Fin(!0) | Inf(1)) & Inf(0) Alias: @a 0|1 /* c */"),
-        "[0]\na,[0]->[1]\nb,[1]->[0]\n[1]\n".to_owned(),
-    ];
-    let (mut read, mut refused) = (0, 0);
-    for seed in 0..60_000 {
-        let rng = &mut rng(seed);
-        let mut bytes = samples[seed as usize % 2].clone().into_bytes();
-        for _ in 0..rng.random_range(1..4) {
-            let (at, from) = (rng.random_range(0..bytes.len()), rng.random_range(0..bytes.len()));
-            let insert = if rng.random() {
-                vec![rng.random()]
-            } else {
-                bytes[from..bytes.len().min(from + rng.random_range(1..12))].to_vec()
-            };
-            bytes.splice(at..bytes.len().min(at + rng.random_range(0..3)), insert);
-        }
-        for result in read_stream(bytes) {
-            match result {
-                Ok(automaton) => {
-                    read +=
-                        usize::from(parse(&hoa(&automaton)).edge_count() == automaton.edge_count())
-                }
-                Err(Error::Input(fault)) => {
-                    refused += usize::from(fault.with_excerpt().contains(fault.message()))
-                }
-                Err(_) => {}
-            }
-        }
-    }
-    assert!(read > 2000 && refused > 2000, "{read} read, {refused} refused");
 }
 
 #[test]
