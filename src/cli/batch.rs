@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Map, Value};
 use slimaut::{Budget, Error, Limit};
 
-use super::Common;
+use super::common::Common;
 use super::input::Input;
 use super::job::Job;
 use super::output::{self, Answer, Status};
@@ -126,10 +126,9 @@ impl Outcome {
         let mut job =
             Job { index, name: input.name(), budget: common.budget(), warnings: Vec::new() };
         // A fault of ours on one input must not cost the answers to the others.
-        let result =
-            catch_unwind(AssertUnwindSafe(|| answer(input, &mut job))).unwrap_or_else(|_| {
-                Err(Error::Invalid("internal error: this is a bug in slimaut".to_owned()))
-            });
+        let result = catch_unwind(AssertUnwindSafe(|| answer(input, &mut job)))
+            .unwrap_or_else(|_| Err(Error::Internal("the work on this input panicked".to_owned())));
+        let result = result.and_then(Answer::unless_faulty);
         Self { job, result, time: start.elapsed() }
     }
 
@@ -181,5 +180,29 @@ fn limit_name(limit: &Limit) -> &'static str {
         Limit::Memory(_) => "memory",
         Limit::Effort => "effort",
         _ => "size",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::{Args, FromArgMatches};
+
+    use super::*;
+
+    #[test]
+    fn a_failed_self_check_is_an_error_and_no_limit() {
+        let matches = Common::augment_args(clap::Command::new("test")).get_matches_from(["test"]);
+        let common = Common::from_arg_matches(&matches).unwrap();
+        let fault = || Limit::Internal("a witness failed its check".to_owned());
+        let as_unknown =
+            Answer { limit: Some(fault()), status: Status::Limited, ..Answer::default() };
+        for result in [Ok(as_unknown), Err(fault().into())] {
+            let result = Mutex::new(Some(result));
+            let answer = |_: &Input, _: &mut Job| result.lock().unwrap().take().unwrap();
+            let printed = Outcome::of(1, &Input::formula("a", 1), &common, answer).printed(true);
+            let json: Value = serde_json::from_str(&printed.output).unwrap();
+            assert!(json["error"].as_str().unwrap().starts_with("internal error: a witness"));
+            assert_eq!((json.get("limit"), printed.status.code()), (None, 2));
+        }
     }
 }

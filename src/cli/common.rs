@@ -17,7 +17,8 @@ pub struct Common {
     #[arg(long, global = true, value_enum, default_value_t)]
     pub engine: Engine,
     /// Threads [default: all cores]
-    #[arg(long, short, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    #[arg(long, short, global = true, value_name = "N")]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub jobs: Option<u16>,
     /// Time for each input
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]

@@ -9,12 +9,13 @@ use slimaut::generate::{Family, RandomLtl, RandomNba};
 use slimaut::ltl::Formula;
 use slimaut::{Automaton, Budget, Error};
 
-use super::output::{self, Answer, AutomatonOutput};
-use super::{Common, Status};
+use super::common::Common;
+use super::output::{self, Answer, AutomatonOutput, Status};
 
 /// Generate formulas and automata for experiments
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  slimaut gen ltl --count 5 --seed 1 | slimaut build -F -")]
+#[command(after_help = "Example:
+  slimaut gen ltl --count 5 --seed 1 | slimaut build -F -")]
 pub struct Args {
     #[command(subcommand)]
     what: What,
@@ -31,14 +32,16 @@ enum What {
         #[arg(long, short = 'n', value_name = "N", default_value_t = 1)]
         count: u64,
         /// Operators and operands in each: a number, or a range such as 10..20
-        #[arg(long, alias = "tree-size", value_name = "N", default_value = "15", value_parser = range)]
+        #[arg(long, alias = "tree-size", value_name = "N", default_value = "15")]
+        #[arg(value_parser = range)]
         size: RangeInclusive<usize>,
         /// How many propositions, named p0, p1 and so on
         #[arg(long, visible_alias = "aps", alias = "props", value_name = "N", default_value_t = 4)]
         propositions: usize,
         /// How likely each symbol is: ap, false, true, not, F, G, X, equiv, implies, xor, R, U, W,
         /// M, and, or [default: ap the number of propositions, the others 1]
-        #[arg(long, alias = "ltl-priorities", value_name = "SYMBOL=WEIGHT,…", value_delimiter = ',', value_parser = weight)]
+        #[arg(long, alias = "ltl-priorities", value_name = "SYMBOL=WEIGHT,…")]
+        #[arg(value_delimiter = ',', value_parser = weight)]
         weights: Vec<(String, f64)>,
     },
     /// Random automata in the model of Tabakov and Vardi

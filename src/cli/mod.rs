@@ -39,8 +39,8 @@ const STACK_BYTES: usize = 256 << 20;
 Example:
   slimaut build -f 'FG a | GF b' | slimaut check
 
-Exit status: 0 every input answered; 1 a --require-… condition is false; 2 bad usage or a bad input;
-3 a limit left an input unanswered. Where several apply, 2 wins, then 1."
+Exit status: 0 every input answered; 1 a --require-… condition is false; 2 bad usage, a bad
+input or an internal error; 3 a limit left an input unanswered. Of several, 2 wins, then 1."
 )]
 struct Cli {
     #[command(subcommand)]
@@ -63,9 +63,8 @@ enum Command {
     Generate(generate::Args),
     Experiment(experiment::Args),
     /// Print a completion script for a shell
-    #[command(
-        after_help = "Example:\n  slimaut completions bash > ~/.local/share/bash-completion/completions/slimaut"
-    )]
+    #[command(after_help = "Example:
+  slimaut completions bash > ~/.local/share/bash-completion/completions/slimaut")]
     Completions {
         /// The shell
         shell: clap_complete::Shell,

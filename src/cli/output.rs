@@ -49,6 +49,14 @@ impl Answer {
         Self { text, json, ..Self::default() }
     }
 
+    /// The answer, unless what stopped it is no limit but a fault.
+    pub fn unless_faulty(self) -> Result<Self, Error> {
+        match self.limit.clone().map(Error::from) {
+            None | Some(Error::Limit(_)) => Ok(self),
+            Some(fault) => Err(fault),
+        }
+    }
+
     pub fn with(mut self, key: &str, value: impl Into<Value>) -> Self {
         self.json.insert(key.to_owned(), value.into());
         self
@@ -143,11 +151,13 @@ pub fn warn(warning: impl std::fmt::Display) {
 pub fn warn_unless_gfm(kind: Construction) {
     if !kind.keeps_language() {
         warn(format!(
-            "the {kind} automaton may lose words: in general it is neither GFM for the input's language nor equivalent"
+            "the {kind} automaton may lose words: in general it is neither GFM for the \
+             input's language nor equivalent"
         ));
     } else if !kind.is_gfm() {
         warn(format!(
-            "the {kind} automaton is equivalent to the input, but not always GFM; `check` tells, and `sldba` always is"
+            "the {kind} automaton is equivalent to the input, but not always GFM; `check` tells, \
+             and `sldba` always is"
         ));
     }
 }

@@ -26,24 +26,31 @@ pub struct LazyAutomaton {
 }
 
 enum Inner {
-    Given(Automaton),
+    Given { automaton: Automaton, validity: Result<(), Limit> },
     Built(Box<Unfolding>),
 }
 
 impl LazyAutomaton {
     /// The automaton itself, with its own state numbers. Unless it has exactly one initial state,
-    /// it gets a fresh one with the next free number.
+    /// it gets a fresh one with the next free number. If it is ill-formed, every step fails.
     pub fn as_given(automaton: &Automaton) -> Self {
-        let inner = Inner::Given(automaton.clone().with_one_initial_state());
+        let inner = Inner::Given {
+            automaton: automaton.clone().with_one_initial_state(),
+            validity: automaton.validate(),
+        };
         Self { propositions: automaton.propositions().to_vec(), inner }
     }
 
     /// A construction on the automaton. Its states are numbered as they are reached.
+    ///
+    /// # Errors
+    /// If the automaton is ill-formed, or the budget ends.
     pub fn construction(
         automaton: &Automaton,
         kind: Construction,
         budget: &Budget,
     ) -> Result<Self, Limit> {
+        automaton.validate()?;
         Ok(Self::of_unfolding(automaton, Unfolding::by_letters(automaton, kind, budget)?))
     }
 
@@ -57,7 +64,7 @@ impl LazyAutomaton {
     /// The state `({state},∅)` of a construction, or else `state` itself.
     pub(crate) fn singleton(&mut self, state: StateId, budget: &Budget) -> Result<StateId, Limit> {
         match &mut self.inner {
-            Inner::Given(_) => Ok(state),
+            Inner::Given { .. } => Ok(state),
             Inner::Built(unfolding) => unfolding.singleton(state, budget),
         }
     }
@@ -70,7 +77,7 @@ impl LazyAutomaton {
     /// The initial state.
     pub fn initial(&self) -> StateId {
         match &self.inner {
-            Inner::Given(automaton) => automaton.initial()[0],
+            Inner::Given { automaton, .. } => automaton.initial()[0],
             Inner::Built(_) => StateId::new(Unfolding::INITIAL),
         }
     }
@@ -78,22 +85,36 @@ impl LazyAutomaton {
     /// The number of states that exist so far; all state numbers are below it.
     pub fn state_count(&self) -> usize {
         match &self.inner {
-            Inner::Given(automaton) => automaton.state_count(),
+            Inner::Given { automaton, .. } => automaton.state_count(),
             Inner::Built(unfolding) => unfolding.len(),
         }
     }
 
+    /// Refuses a step from `state`, if that is a mistake.
+    #[inline]
+    fn require(&self, state: StateId) -> Result<(), Limit> {
+        match (&self.inner, self.state_count()) {
+            (Inner::Given { validity: Err(mistake), .. }, _) => Err(mistake.clone()),
+            (_, count) if state.index() < count => Ok(()),
+            (_, count) => Err(Limit::Invalid(format!("there is no state {state}: {count} exist"))),
+        }
+    }
+
     /// The distinct successors of `state` on `letter`, each with whether the edge is accepting.
-    /// Nothing is cached.
+    /// Propositions that the automaton lacks play no part. Nothing is cached.
+    ///
+    /// # Errors
+    /// If `state` does not exist yet, the automaton is ill-formed, or a limit is reached.
     pub fn step(
         &mut self,
         state: StateId,
         letter: &Letter,
         budget: &Budget,
     ) -> Result<Vec<(StateId, bool)>, Limit> {
+        self.require(state)?;
         let mut successors = Vec::new();
         match &mut self.inner {
-            Inner::Given(automaton) => {
+            Inner::Given { automaton, .. } => {
                 budget.spend(1 + automaton.edges(state).len() / 4)?;
                 successors.extend(
                     automaton.edges_on(state, letter).map(|edge| (edge.target, edge.accepting)),
@@ -111,9 +132,13 @@ impl LazyAutomaton {
     }
 
     /// The edges of `state` on all letters. Nothing is cached.
+    ///
+    /// # Errors
+    /// If `state` does not exist yet, the automaton is ill-formed, or a limit is reached.
     pub fn edges(&mut self, state: StateId, budget: &Budget) -> Result<Vec<Edge>, Limit> {
+        self.require(state)?;
         match &mut self.inner {
-            Inner::Given(automaton) => {
+            Inner::Given { automaton, .. } => {
                 let mut edges = automaton.edges(state).to_vec();
                 Edge::merge(&mut edges, budget).map(|()| edges)
             }
@@ -122,8 +147,12 @@ impl LazyAutomaton {
     }
 
     /// A state in terms of the given automaton: `3`, the subset `{0,1}`, or the pair `{0,1}|{1}`.
+    /// One that has not been reached is given by its number.
     pub fn describe(&self, state: StateId) -> String {
         let Inner::Built(unfolding) = &self.inner else { return state.to_string() };
+        if state.index() >= unfolding.len() {
+            return state.to_string();
+        }
         let set = |side| {
             unfolding
                 .members(state, side)

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::{numbered_propositions, require};
+use super::shared::{numbered_propositions, require};
 use crate::ltl::Formula;
 use crate::{Automaton, Error, Guard, MAX_PROPOSITIONS, PropId, StateId};
 
@@ -14,6 +14,9 @@ fn require_in_range(n: usize) -> Result<(), Error> {
 
 /// The GFM automaton for `FG p0 | … | FG p(n-1)` with `n + 1` states. Its slim automaton has
 /// `3^n + 2^n - 1`.
+///
+/// # Errors
+/// Unless `n` is from 1 to [`MAX_PROPOSITIONS`].
 pub fn any_stable(n: usize) -> Result<Automaton, Error> {
     require_in_range(n)?;
     let (mut automaton, waiting) =
@@ -28,6 +31,9 @@ pub fn any_stable(n: usize) -> Result<Automaton, Error> {
 
 /// An automaton for `GF(a & X^n b)` with `n + 1` states that is not GFM. Its slim automaton has
 /// `(n + 2) 2^(n-1)`.
+///
+/// # Errors
+/// Unless `n` is from 1 to [`MAX_PROPOSITIONS`].
 pub fn lookback(n: usize) -> Result<Automaton, Error> {
     require_in_range(n)?;
     let (mut automaton, waiting) =
@@ -119,6 +125,10 @@ impl Family {
     }
 
     /// Its formula of size `n`.
+    ///
+    /// # Errors
+    /// Unless `n` is from 1 to [`MAX_PROPOSITIONS`], and the formula is within the limits on size
+    /// and nesting.
     pub fn formula(&self, n: usize) -> Result<Formula, Error> {
         require_in_range(n)?;
         let parsed = (self.text)(n).parse();
@@ -128,6 +138,9 @@ impl Family {
     }
 
     /// Its automaton of size `n`, if the family is defined by one.
+    ///
+    /// # Errors
+    /// If there is one, as [`any_stable`].
     pub fn automaton(&self, n: usize) -> Result<Option<Automaton>, Error> {
         self.automaton.map(|automaton| automaton(n)).transpose()
     }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use rand::Rng;
 
-use super::{generator, numbered_propositions, require};
+use super::shared::{generator, numbered_propositions, require};
 use crate::ltl::{Binary, Builder, Formula, MAX_SIZE, Unary};
 use crate::{Error, MAX_PROPOSITIONS};
 
@@ -56,6 +56,10 @@ pub struct RandomLtl {
 impl RandomLtl {
     /// Formulas over `p0`, `p1`, … with a number of operators and operands from `sizes`. Every
     /// operator, constant and proposition has weight 1.
+    ///
+    /// # Errors
+    /// If there are more than [`MAX_PROPOSITIONS`], or `sizes` is empty or not within 1 to
+    /// [`MAX_SIZE`].
     pub fn new(propositions: usize, sizes: RangeInclusive<usize>) -> Result<Self, Error> {
         require(propositions <= MAX_PROPOSITIONS, || {
             format!("at most {MAX_PROPOSITIONS} propositions are supported")
@@ -70,6 +74,9 @@ impl RandomLtl {
 
     /// Sets how likely one symbol is: `ap` (all propositions together), `false`, `true`, `not`,
     /// `F`, `G`, `X`, `equiv`, `implies`, `xor`, `R`, `U`, `W`, `M`, `and` or `or`.
+    ///
+    /// # Errors
+    /// If there is no such symbol, or the weight is not from 0 to 1e9.
     pub fn with_weight(mut self, symbol: &str, weight: f64) -> Result<Self, Error> {
         let names = SYMBOLS.map(|(name, _)| name);
         let Some(index) = names.iter().position(|name| *name == symbol) else {
@@ -90,6 +97,9 @@ impl RandomLtl {
 
     /// The formula at `index` of the sequence that `seed` names. It is smaller than the size drawn
     /// only where no symbol with a weight fits.
+    ///
+    /// # Errors
+    /// If no leaf has a weight, or the formula nests too deeply.
     pub fn sample(&self, seed: u64, index: u64) -> Result<Formula, Error> {
         enum Task {
             Grow(usize),

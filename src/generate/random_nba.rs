@@ -3,7 +3,7 @@
 use rand::Rng;
 use rustc_hash::FxHashSet;
 
-use super::{generator, numbered_propositions, require};
+use super::shared::{generator, numbered_propositions, require};
 use crate::{Automaton, Budget, Error, Guard, PropId, StateId};
 
 const MOST_PROPOSITIONS: usize = 16;
@@ -24,6 +24,9 @@ pub struct RandomNba {
 
 impl RandomNba {
     /// The automaton at `index` of the sequence that `seed` names. Both counts are rounded up.
+    ///
+    /// # Errors
+    /// If a parameter is out of range, or it would have more than 10,000,000 transitions.
     pub fn sample(&self, seed: u64, index: u64) -> Result<Automaton, Error> {
         let Self { states, propositions, transition_density, acceptance_density } = *self;
         require((1..=MOST_TRANSITIONS).contains(&states), || {

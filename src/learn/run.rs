@@ -62,6 +62,8 @@ impl<'a> Learner<'a> {
         budget: &Budget,
     ) -> Result<Self, Error> {
         settings.check()?;
+        // Refuses an ill-formed automaton now, and not in the first run.
+        property.unfold(budget)?;
         let labelling = model.labelling(property.propositions(), budget)?;
         Ok(Self {
             model,

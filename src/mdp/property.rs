@@ -143,6 +143,7 @@ impl Property {
     }
 
     pub(crate) fn unfold(&self, budget: &Budget) -> Result<Stepper, Limit> {
+        self.automaton.validate()?;
         let automaton = match self.plan {
             Plan::AsGiven => LazyAutomaton::as_given(&self.automaton),
             Plan::Construction(kind) => LazyAutomaton::construction(&self.automaton, kind, budget)?,

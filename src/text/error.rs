@@ -3,7 +3,8 @@
 use std::io;
 use std::path::Path;
 
-use crate::{InputError, Limit};
+use super::input_error::InputError;
+use crate::Limit;
 
 /// Why a job gave no answer.
 #[derive(Debug, thiserror::Error)]

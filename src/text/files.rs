@@ -8,6 +8,9 @@ use std::path::Path;
 use crate::Error;
 
 /// Writes a file whole or not at all: `write` fills a temporary file, which then takes its place.
+///
+/// # Errors
+/// If `write` fails, or the file cannot be written.
 pub fn write_whole(
     path: impl AsRef<Path>,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,

@@ -4,8 +4,8 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
 
-use super::Error;
 use super::decode::{Lines, decode};
+use super::error::Error;
 use super::input_error::{Fault, InputError};
 
 /// How many characters an excerpt shows on either side of a fault.
@@ -40,6 +40,9 @@ impl Source {
     }
 
     /// Reads and decodes a file, as [`Source::from_bytes`] does.
+    ///
+    /// # Errors
+    /// If the file cannot be read, is not text, or has more than 2 GiB.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
         let path = path.as_ref();
         let file = std::fs::File::open(path).map_err(|cause| Error::io(path, cause))?;

@@ -13,6 +13,7 @@ use super::built_in;
 use super::choices::Choices;
 use super::folder::Folder;
 use super::measure::{self, Heap};
+use super::outputs;
 use super::plan::Plan;
 use super::report;
 use super::run::{self as runner, Event, Schedule};
@@ -25,10 +26,10 @@ use crate::cli::output::{self, Status, one_line};
 /// Run an experiment into a folder: CSV, JSON Lines, SVG plots and one HTML page
 #[derive(clap::Args)]
 #[command(after_help = "\
-Here --timeout and --max-memory hold for each case, and --jobs cases run at a time, each on one thread.
-By default a case has 2G, and 1 s in `paper`, 2 s in `scaling`, 60 s in `learning` and 10 s in a sweep.
-A case that hits a limit is a row like any other, and leaves the exit status 0. The same command again
-resumes the run; with a higher limit, it also repeats the cases that hit the lower one.
+Here --timeout and --max-memory hold for each case, and --jobs cases run at a time, each on one
+thread. By default a case has 2G, and 1 s in `paper`, 2 s in `scaling`, 60 s in `learning` and 10 s
+in a sweep. A case that hits a limit is a row like any other, and leaves the exit status 0. The same
+command again resumes the run; with a higher limit, it also repeats the cases that hit the old one.
 
 Examples:
   slimaut experiment paper --out paper --sample 20
@@ -160,7 +161,10 @@ impl Args {
         let (missing, all) =
             (folder.plan.case_count() - results.rows.len(), folder.plan.case_count());
         warnings.extend((missing > 0).then(|| {
-            format!("{missing} of the {all} cases are missing; merge the other shards, or run the experiment into this folder")
+            format!(
+                "{missing} of the {all} cases are missing; merge the other shards, or run the \
+                 experiment into this folder"
+            )
         }));
         warnings.iter().for_each(output::warn);
         if common.json {
@@ -172,7 +176,7 @@ impl Args {
     fn publish(&self, folder: &Folder, out: &Path, common: &Common) -> Result<Status, Error> {
         let (summary, is_complete) = report::publish(folder)?;
         if !common.json {
-            output::print(&format!("{summary}Report: {}\n", out.join(report::PAGE).display()));
+            output::print(&format!("{summary}Report: {}\n", out.join(outputs::PAGE).display()));
         }
         Ok(if self.require_complete && !is_complete { Status::Unmet } else { Status::Answered })
     }

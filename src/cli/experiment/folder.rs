@@ -12,8 +12,8 @@ use std::time::{SystemTime, UNIX_EPOCH};
 use serde::{Deserialize, Serialize};
 use slimaut::Error;
 
+use super::outputs;
 use super::plan::Plan;
-use super::report;
 use super::row::Row;
 
 /// The version of the plan's and the rows' format. Added keys do not change it.
@@ -70,11 +70,12 @@ impl Folder {
         let text = serde_json::json!(Stored { format: FORMAT, plan }).to_string() + "\n";
         let file = path.join(PLAN);
         // The plan is looked for last: a shard that starts at the same time writes it first.
-        let taken = report::OUTPUTS.iter().chain([&JOURNAL]).find(|name| path.join(name).exists());
+        let taken = outputs::ALL.iter().chain([&JOURNAL]).find(|name| path.join(name).exists());
         if !file.exists() {
             if let Some(name) = taken {
                 return Err(Error::Invalid(format!(
-                    "{} has `{name}` but no {PLAN}, so it is not known to be an experiment's; choose another --out",
+                    "{} has `{name}` but no {PLAN}, so it is not known to be an experiment's; \
+                     choose another --out",
                     path.display()
                 )));
             }
@@ -86,7 +87,8 @@ impl Folder {
         match folder.plan.difference(&parse_plan(text.as_bytes(), &file)?) {
             None => Ok(folder),
             Some(difference) => Err(Error::Invalid(format!(
-                "{} holds another experiment: {difference}. Nothing was changed; choose another --out",
+                "{} holds another experiment: {difference}. Nothing was changed; choose another \
+                 --out",
                 path.display()
             ))),
         }
@@ -218,7 +220,8 @@ fn parse_plan(text: &[u8], file: &Path) -> Result<Plan, Error> {
     let Version { format } = serde_json::from_slice(text).map_err(damaged)?;
     if format != FORMAT {
         return Err(Error::Invalid(format!(
-            "{}: it has format {format}, and this release of slimaut reads format {FORMAT}; use a newer release",
+            "{}: it has format {format}, and this release of slimaut reads format {FORMAT}; use a \
+             newer release",
             file.display()
         )));
     }

@@ -109,7 +109,8 @@ impl Work<'_> {
             Task::Translate => {
                 let automaton = ltl::translate(&self.formula()?, budget)?;
                 if self.request.wants_hoa {
-                    self.note(json!({ "input_states": automaton.state_count(), "hoa": format::to_hoa(&automaton, &[], budget)? }));
+                    let hoa = format::to_hoa(&automaton, &[], budget)?;
+                    self.note(json!({ "input_states": automaton.state_count(), "hoa": hoa }));
                 } else {
                     self.note_sizes(&automaton)?;
                 }
@@ -163,7 +164,8 @@ impl Work<'_> {
 
     fn note_sizes(&mut self, automaton: &Automaton) -> Result<(), Error> {
         let branching = automaton.branching(self.budget)?;
-        self.note(json!({ "states": automaton.state_count(), "edges": automaton.edge_count(), "branching": branching }));
+        let (states, edges) = (automaton.state_count(), automaton.edge_count());
+        self.note(json!({ "states": states, "edges": edges, "branching": branching }));
         Ok(())
     }
 
@@ -178,9 +180,8 @@ impl Work<'_> {
             .with_effort(None);
         let check = gfm::check(&self.automaton()?, &options, self.budget);
         let method = check.method.map(Method::name);
-        self.note(
-            json!({ "verdict": check.verdict.name(), "method": method, "engine": check.engine.name() }),
-        );
+        let (verdict, engine) = (check.verdict.name(), check.engine.name());
+        self.note(json!({ "verdict": verdict, "method": method, "engine": engine }));
         match check.verdict {
             Verdict::Unknown(unknown) => unknown.limit.map_or(Ok(()), |limit| Err(limit.into())),
             _ => Ok(()),

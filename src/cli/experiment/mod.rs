@@ -8,6 +8,7 @@ mod choices;
 mod command;
 mod folder;
 mod measure;
+mod outputs;
 mod plan;
 mod report;
 mod row;

@@ -101,6 +101,8 @@ pub(super) enum Task {
     Learn { study: String, scheme: String, automaton: String, episodes: u64 },
 }
 
+/// A plan is held in memory, and stored whole.
+pub(super) const MAX_CASES: usize = 1_000_000;
 /// The kind of `build` that is no single construction.
 pub(super) const BEST: &str = "best";
 

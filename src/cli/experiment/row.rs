@@ -4,8 +4,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use slimaut::{Error, Limit};
 
-use super::plan::Case;
-use super::plan::Limits;
+use super::plan::{Case, Limits};
 
 /// How a case ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -16,7 +15,7 @@ pub enum Outcome {
     Memory,
     /// One of the stated limits on size.
     Size,
-    /// The input is bad.
+    /// The input is bad, or a result failed its own check.
     Error,
     /// Its process ended with no answer.
     Crash,

@@ -12,10 +12,8 @@ use serde_json::Value;
 use slimaut::Error;
 
 use super::measure::Request;
-use super::plan::Case;
-use super::plan::{Input, Task};
-use super::row::Row;
-use super::row::{Measurement, Outcome, seconds_since};
+use super::plan::{Case, Input, Task};
+use super::row::{Measurement, Outcome, Row, seconds_since};
 
 /// A worker ends itself at its time limit. It is killed if it overruns that by this much.
 const GRACE: Duration = Duration::from_secs(3);

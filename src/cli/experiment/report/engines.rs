@@ -26,9 +26,9 @@ pub fn section(grids: &[Grid<'_>]) -> Result<Section, Error> {
         return Ok(section);
     }
     section.notes.push(
-        "An engine leads on an input if it answers sooner, or alone. It leads from a size on if it leads on most \
-         inputs of that size and of every larger one that an engine answers. A case with no answer is drawn at the \
-         time when it stopped."
+        "An engine leads on an input if it answers sooner, or alone. It leads from a size on if it \
+         leads on most inputs of that size and of every larger one that an engine answers. A case \
+         with no answer is drawn at the time when it stopped."
             .to_owned(),
     );
     let header =

@@ -10,12 +10,13 @@ use crate::cli::experiment::row::Row;
 use crate::cli::plot::Curves;
 
 const NOTES: [&str; 2] = [
-    "Each run learns with one automaton and one seed. The scheme “plain” is textbook Q-learning with the \
-     paper's reward, and “default” is that of “slimaut learn”. A curve is the mean over the seeds, in a band \
-     from the 10th to the 90th percentile. Where curves coincide, the last in the legend hides the others.",
-    "The policy is evaluated on the model at evenly spaced checkpoints. A run has learned at the checkpoint \
-     from which it stays within 0.02 of the optimum. The table gives the median of these, where at least \
-     half the runs learn.",
+    "Each run learns with one automaton and one seed. The scheme “plain” is textbook Q-learning \
+     with the paper's reward, and “default” is that of “slimaut learn”. A curve is the mean over \
+     the seeds, in a band from the 10th to the 90th percentile. Where curves coincide, the last in \
+     the legend hides the others.",
+    "The policy is evaluated on the model at evenly spaced checkpoints. A run has learned at the \
+     checkpoint from which it stays within 0.02 of the optimum. The table gives the median of \
+     these, where at least half the runs learn.",
 ];
 
 pub fn report(grids: &[Grid<'_>]) -> Result<(Table, Vec<Section>), Error> {

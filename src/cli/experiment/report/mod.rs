@@ -20,15 +20,9 @@ use slimaut::files::write_whole;
 use self::document::Document;
 use self::grid::Grid;
 use super::folder::{Folder, Results};
+use super::outputs::{PAGE, PLOTS, ROWS_CSV, ROWS_JSON, SUMMARY_CSV};
 use super::plan::{Layout, Plan};
 use super::row::Row;
-
-pub const PAGE: &str = "index.html";
-const ROWS_CSV: &str = "results.csv";
-const ROWS_JSON: &str = "results.jsonl";
-const SUMMARY_CSV: &str = "summary.csv";
-const PLOTS: &str = "plots";
-pub(super) const OUTPUTS: [&str; 5] = [PAGE, ROWS_CSV, ROWS_JSON, SUMMARY_CSV, PLOTS];
 
 /// Writes the rows, the plots and the page. It returns a summary as text, and whether every case
 /// has a row.

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use super::data::rows_table;
 use super::document::{Document, Table, printable};
-use super::{PLOTS, ROWS_CSV, ROWS_JSON, SUMMARY_CSV};
 use crate::cli::experiment::folder::Results;
+use crate::cli::experiment::outputs::{PLOTS, ROWS_CSV, ROWS_JSON, SUMMARY_CSV};
 
 /// The page lists this many cases, as a longer table makes it slow to open.
 const LISTED_CASES: usize = 5000;
@@ -17,7 +17,8 @@ pub fn write(document: &Document, results: &Results, page: &mut dyn Write) -> io
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>{title} · slimaut experiment</title>\n<style>\n{style}</style>\n</head>\n<body>\n\
-         <header>\n<p class=\"aside\">slimaut experiment</p>\n<h1>{title}</h1>\n<p>{}</p>\n</header>\n",
+         <header>\n<p class=\"aside\">slimaut experiment</p>\n<h1>{title}</h1>\n\
+         <p>{}</p>\n</header>\n",
         escaped(&document.status.join(" ")),
     )?;
     table(&document.summary, page)?;

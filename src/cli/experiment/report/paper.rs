@@ -34,16 +34,19 @@ const CLASSES: [(&str, RGBColor); 14] = [
 ];
 
 const NOTES: [&str; 4] = [
-    "Every column accounts for all the formulas, but they do not all classify the same automata. “Published” quotes \
-     Hahn et al., “Good-for-MDPs Automata” (TACAS 2020): the automata of Spot 2.7, with ten minutes for each. \
-     “Spot 2.13” classifies that release's automata for the same formulas, and “slimaut translate” our own.",
-    "The paper's procedure tries det, sim0, sim1 and sim2 against the full limit-deterministic automaton (sldba). \
-     “nosim” means that all four ended with no proof, which leaves the question open.",
-    "The full check is “slimaut check”. It plays the games against a smaller spoiler (sldba-single), so another game \
-     may be the first to win. It has two more proofs, lookahead and exact, and refutes an automaton with a Markov \
-     chain (not-gfm).",
-    "“No automaton” means that the translation gave none within its limit: 20 s for Spot, and the limits of the case \
-     for slimaut. A run with a longer --timeout into this folder repeats just the cases that timed out.",
+    "Every column accounts for all the formulas, but they do not all classify the same automata. \
+     “Published” quotes Hahn et al., “Good-for-MDPs Automata” (TACAS 2020): the automata of Spot \
+     2.7, with ten minutes for each. “Spot 2.13” classifies that release's automata for the same \
+     formulas, and “slimaut translate” our own.",
+    "The paper's procedure tries det, sim0, sim1 and sim2 against the full limit-deterministic \
+     automaton (sldba). “nosim” means that all four ended with no proof, which leaves the question \
+     open.",
+    "The full check is “slimaut check”. It plays the games against a smaller spoiler \
+     (sldba-single), so another game may be the first to win. It has two more proofs, lookahead \
+     and exact, and refutes an automaton with a Markov chain (not-gfm).",
+    "“No automaton” means that the translation gave none within its limit: 20 s for Spot, and the \
+     limits of the case for slimaut. A run with a longer --timeout into this folder repeats just \
+     the cases that timed out.",
 ];
 
 fn class(row: Option<&Row>) -> &str {

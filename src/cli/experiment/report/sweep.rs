@@ -134,8 +134,8 @@ fn section(grid: &Grid<'_>, file: &str) -> Result<Section, Error> {
     }
     if grid.by_size().values().any(|lines| lines.len() > 1) {
         section.notes.push(
-            "A dot is one answer. Lines and the table give medians, in which a case with no answer counts as \
-             larger than all others; they end where most cases have none."
+            "A dot is one answer. Lines and the table give medians, in which a case with no answer \
+             counts as larger than all others; they end where most cases have none."
                 .to_owned(),
         );
     }

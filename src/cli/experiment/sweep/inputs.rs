@@ -7,9 +7,8 @@ use slimaut::format::{self, Pieces, ReadOptions};
 use slimaut::generate::{Family, RandomLtl, RandomNba};
 use slimaut::{Budget, Error, Source};
 
-use super::MAX_CASES;
 use super::fields::{Field, Fields};
-use crate::cli::experiment::plan::{Input, Place, Subject};
+use crate::cli::experiment::plan::{Input, MAX_CASES, Place, Subject};
 
 const INPUT_KEYS: [&str; 5] = ["family", "random", "formulas", "formula-files", "files"];
 const MAX_SIZE: u64 = 10_000_000;
@@ -240,11 +239,14 @@ fn size_range(item: Field<'_>) -> Result<(u64, u64, u64), Error> {
     } else {
         Some((size(item)?, size(item)?, 1))
     };
-    range.filter(|&(first, last, _)| 1 <= first && first <= last && last <= MAX_SIZE).ok_or_else(|| {
-        item.expected(&format!(
-            "numbers from 1 to {MAX_SIZE}, or rising ranges such as \"1..10\" or {{ from = 10, to = 100, step = 10 }}"
+    range.filter(|&(first, last, _)| 1 <= first && first <= last && last <= MAX_SIZE).ok_or_else(
+        || {
+            item.expected(&format!(
+            "numbers from 1 to {MAX_SIZE}, or rising ranges such as \"1..10\" or {{ from = 10, to \
+             = 100, step = 10 }}"
         ))
-    })
+        },
+    )
 }
 
 fn formula(text: &str, place: Place) -> Subject {

@@ -12,10 +12,9 @@ use toml::de::DeTable;
 use self::fields::{Field, Fields};
 use self::inputs::Inputs;
 use super::choices::{Choices, DEFAULT_MEMORY};
-use super::plan::{BEST, Group, Layout, Limits, Plan, Task, Variant};
+use super::plan::{BEST, Group, Layout, Limits, MAX_CASES, Plan, Task, Variant};
 
 const DEFAULT_SECONDS: f64 = 10.0;
-const MAX_CASES: usize = 1_000_000;
 
 const FILE_KEYS: &[&str] = &["name", "seed", "timeout", "max-memory", "sweep"];
 const SWEEP_KEYS: &[&str] = &[
