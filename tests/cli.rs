@@ -2,10 +2,11 @@
 
 mod common;
 
+use std::collections::{BTreeSet, HashMap};
 use std::io::{BufRead, BufReader, Read, Write};
 use std::process::{Child, Command, Stdio};
 
-use common::{data, slimaut, slimaut_with_input};
+use common::{data, slimaut, slimaut_with_input, tsv};
 use serde_json::Value;
 use slimaut::{Budget, format, generate};
 
@@ -192,5 +193,52 @@ fn bad_usage_is_refused() {
 fn shells_get_completions() {
     for shell in ["bash", "zsh", "fish"] {
         assert!(slimaut(&["completions", shell]).expect(0).stdout.contains("spoiler-kind"));
+    }
+}
+
+fn released(table: &str) -> Vec<HashMap<String, String>> {
+    tsv(format!("{}/tests/released/{table}", env!("CARGO_MANIFEST_DIR")))
+}
+
+#[test]
+fn every_released_flag_and_value_is_still_offered() {
+    for row in released("flags.tsv") {
+        let arguments: Vec<_> = row["command"].split_whitespace().chain(["-h"]).collect();
+        let help = slimaut(&arguments).expect(0).stdout;
+        let words: BTreeSet<_> = help.split([' ', '\n', ',', '[', ']', '=']).collect();
+        let lost: Vec<_> = row["words"].split(' ').filter(|word| !words.contains(word)).collect();
+        assert_eq!(lost, [""; 0], "{}", row["command"]);
+    }
+}
+
+/// Adds `key:type` for each key of `value`, and `outer.inner:type` for those within.
+fn collect_keys(value: &Value, prefix: &str, keys: &mut BTreeSet<String>) {
+    value.as_array().into_iter().flatten().for_each(|item| collect_keys(item, prefix, keys));
+    for (key, value) in value.as_object().into_iter().flatten() {
+        let kind = match value {
+            Value::Null => "null",
+            Value::Bool(_) => "bool",
+            Value::Number(_) => "number",
+            Value::String(_) => "string",
+            Value::Array(_) => "array",
+            Value::Object(_) => "object",
+        };
+        keys.insert(format!("{prefix}{key}:{kind}"));
+        collect_keys(value, &format!("{prefix}{key}."), keys);
+    }
+}
+
+#[test]
+fn released_command_lines_keep_their_status_and_their_json_keys() {
+    let folder = tempfile::tempdir().unwrap();
+    for row in released("keys.tsv") {
+        let placed = |word: &String| word.replace("OUT", &folder.path().display().to_string());
+        let words: Vec<_> = shlex::split(&row["arguments"]).unwrap().iter().map(placed).collect();
+        let arguments: Vec<_> = words.iter().map(String::as_str).chain(["--json"]).collect();
+        let run = slimaut(&arguments).expect(row["status"].parse().unwrap());
+        let mut keys = BTreeSet::new();
+        run.json().iter().for_each(|line| collect_keys(line, "", &mut keys));
+        let lost: Vec<_> = row["keys"].split(' ').filter(|key| !keys.contains(*key)).collect();
+        assert_eq!(lost, [""; 0], "{}", row["arguments"]);
     }
 }

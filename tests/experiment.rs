@@ -228,21 +228,26 @@ fn a_folder_with_other_contents_is_left_alone() {
 }
 
 #[test]
-fn format_1_is_read_and_a_later_format_is_refused() {
-    let lab = Lab::new("[[sweep]]\nformulas = ['GF a']");
+fn a_folder_of_the_first_release_opens_and_resumes_and_a_later_format_is_refused() {
+    let stored = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released");
+    let read = |name: &str| fs::read_to_string(stored.join(name)).unwrap();
+    let (plan, journal) =
+        (read("folder/experiment.json"), read("folder/journal/001797748815388-46brnZ.log"));
+    let lab = Lab::new(read("sweep.toml"));
     fs::create_dir_all(lab.path("out/journal")).unwrap();
-    let plan = r#"{"format":1,"name":"old","layout":"sweep","seed":0,"groups":[{"name":"formulas","size_label":null,
-        "variants":[{"name":"auto","task":{"command":"reach","kind":"slim","engine":"auto"}}],
-        "subjects":[{"name":"GF a","size":null,"number":1,"input":{"formula":"GF a"}}]}]}"#;
-    let row = concat!(
-        r#"{"index":1,"group":"formulas","name":"GF a","size":null,"number":1,"variant":"auto","status":"ok","#,
-        r#""states":"1","seconds":7.5,"peak_bytes":9,"timeout":10.0,"max_memory":99,"slimaut":"0.1.0"}"#,
-        "\n"
-    );
-    lab.write("out/experiment.json", plan);
-    lab.write("out/journal/1.log", row);
-    assert_eq!(lab.run("out", &["--json"]).expect(0).stdout, row);
-    lab.write("out/experiment.json", plan.replace(":1,\"name", ":2,\"name"));
+    lab.write("out/experiment.json", &plan);
+    lab.write("out/journal/1.log", &journal);
+    assert_has(&lab.named("merge", "out", &[]).expect(0).stderr, "6 of the 12 cases are missing");
+    assert_eq!(lab.read("out/results.jsonl"), journal);
+
+    let resumed = lab.run("out", &["--json", "--require-complete"]).expect(0).stdout;
+    assert_eq!(lab.journal("out"), Vec::from_iter(1..=12), "each case ran once");
+    journal.lines().for_each(|row| assert_has(&resumed, row));
+    assert_eq!(column(&lab.rows("out"), "status"), ["ok"; 12]);
+    assert_eq!(column(&lab.rows("out")[..4], "states"), ["4", "4", "12", "12"]);
+    assert_eq!(lab.read("out/experiment.json"), plan);
+
+    lab.write("out/experiment.json", plan.replace("\"format\":1", "\"format\":2"));
     assert_has(&lab.run("out", &[]).expect(2).stderr, "it has format 2");
 }
 
@@ -338,7 +343,8 @@ fn a_bad_sweep_gets_its_place_and_cause_and_no_folder() {
 
 #[test]
 fn a_sweep_saved_on_windows_reads_the_same_and_finds_its_files() {
-    let sweep = "[[sweep]]\ncommand = 'check'\nfiles = ['in.hoa']\n[[sweep]]\ncommand = 'translate'\nformula-files = ['in.ltl']\n";
+    let sweep = "[[sweep]]\ncommand = 'check'\nfiles = ['in.hoa']\n\
+                 [[sweep]]\ncommand = 'translate'\nformula-files = ['in.ltl']\n";
     let units = "\u{FEFF}"
         .encode_utf16()
         .chain(sweep.replace('\n', "\r\n").encode_utf16().collect::<Vec<_>>());
