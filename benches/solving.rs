@@ -2,7 +2,7 @@
 //! Storm.
 
 use criterion::{BenchmarkId, Criterion, Throughput};
-use slimaut::mdp::{Model, Program, Property};
+use slimaut::mdp::{Checker, Model, Options, Program, Property};
 use slimaut::{Budget, Source, ltl};
 
 /// One command for each state, as exported models have them.
@@ -26,7 +26,8 @@ fn grid(side: usize) -> Source {
         format!("[] !over -> 0.7 : {ahead} + 0.1 : {right} + 0.1 : {left} + 0.1 : {back};\n")
     });
     let text = format!(
-        "mdp const N = {side}; formula over = y = 0 | x = N & y = 1; label \"goal\" = x = N & y = 1;
+        "mdp const N = {side}; formula over = y = 0 | x = N & y = 1;
+         label \"goal\" = x = N & y = 1;
          module m x : [0..N]; y : [0..N] init 1;\n{} endmodule",
         commands.concat()
     );
@@ -63,8 +64,28 @@ fn solving(criterion: &mut Criterion) {
     }
 }
 
+/// The time for a bound should grow tenfold from one size to the next, by either route.
+fn bounds(criterion: &mut Criterion) {
+    let budget = Budget::unlimited();
+    let wear = Source::new("wear", include_str!("../data/cases/wear.pm"));
+    let checker = Checker::parse(&wear, None, &[], &budget).unwrap();
+    let mut group = criterion.benchmark_group("bound");
+    for steps in [1000, 10_000, 100_000] {
+        let (sweeps, counters) =
+            (format!("P=? [ F<={steps} broken ]"), format!("F[0:{steps}] broken"));
+        for (route, text) in [("sweeps", sweeps), ("counters", counters)] {
+            let query = checker.query(&Source::new(route, text), &budget).unwrap();
+            group.sample_size(10).bench_function(BenchmarkId::new(route, steps), |bencher| {
+                bencher
+                    .iter(|| checker.answer(&query, &Options::default(), &budget).unwrap().result())
+            });
+        }
+    }
+}
+
 fn main() {
     let mut criterion = Criterion::default().configure_from_args();
     reading(&mut criterion);
     solving(&mut criterion);
+    bounds(&mut criterion);
 }

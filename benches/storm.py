@@ -1,21 +1,27 @@
-"""Compares `slimaut solve` with Storm on two models of the PRISM Benchmark Suite.
+"""Compares `slimaut solve` with Storm, on models as their authors published them.
 
-    python benches/storm.py target/release/slimaut FOLDER
+    python benches/storm.py target/release/slimaut ltl FOLDER
+    python benches/storm.py target/release/slimaut large FOLDER [--most-states N] [--match REGEX]
 
-FOLDER holds csma3_4.nm and coin6.nm. It needs stormpy 2.0. Each tool runs in a process of
-its own, which reads the model, builds it and solves it. Storm runs twice: with its defaults, and
-with the sound method that gives a guarantee like ours.
+For `ltl`, FOLDER holds csma3_4.nm and coin6.nm, and Storm also runs with the sound method that
+gives a guarantee like ours. For `large`, it holds expected.tsv, whose `large` rows are run. It
+needs stormpy 2.0. Each tool runs in a process of its own, which reads the model, builds what the
+property needs, and solves it.
 """
 
 import argparse
+import csv
 import json
 import os
+import re
+import resource
 import subprocess
 import sys
 from dataclasses import dataclass
 from pathlib import Path
 
 TOLERANCE = 1e-5
+MEMORY_BYTES = 8 << 30
 
 STORM = """
 import json, sys, stormpy
@@ -27,75 +33,122 @@ model = stormpy.build_model(program, properties)
 environment = stormpy.Environment()
 if mode == "sound":
     environment.solver().force_soundness = True
-result = stormpy.model_checking(model, properties[0], only_initial_states=True, environment=environment)
-print(json.dumps({"probability": float(result[model.initial_states[0]])}))
+result = stormpy.model_checking(
+    model, properties[0], only_initial_states=True, environment=environment
+)
+print(json.dumps({"result": float(result[model.initial_states[0]])}))
 """
 
 
 @dataclass(frozen=True)
 class Case:
-    """A maximal probability, with a formula that both tools read."""
+    """A property that both tools read, with its result; a Boolean is 0 or 1."""
 
-    model: str
+    model: Path
     constants: str
-    formula: str
+    query: str
+    expected: float
 
 
 @dataclass(frozen=True)
 class Result:
-    """What one process found, and what that took."""
+    """What one process found, if it finished, and what that took."""
 
-    probability: float
+    value: float | None
     cpu_seconds: float
     peak_mebibytes: float
 
 
-CASES = [
-    Case("csma3_4.nm", "", '(G !"collision_max_backoff") & (F (G "all_delivered"))'),
-    Case("coin6.nm", "K=2", '(G (F "agree")) & (F (G "all_coins_equal_1"))'),
-]
+def ltl_cases(folder: Path) -> list[Case]:
+    """Two formulas beyond reachability. The results are those of sound Storm."""
+    stable = 'Pmax=? [ (G !"collision_max_backoff") & (F (G "all_delivered")) ]'
+    agreed = 'Pmax=? [ (G (F "agree")) & (F (G "all_coins_equal_1")) ]'
+    return [
+        Case(folder / "csma3_4.nm", "", stable, 0.9324469),
+        Case(folder / "coin6.nm", "K=2", agreed, 0.5862069),
+    ]
 
 
-def measure(command: list[str]) -> Result:
-    """Runs a command whose last line of output is a JSON object with a probability."""
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+def large_cases(folder: Path, most_states: float) -> list[Case]:
+    """The `large` rows, smallest first."""
+    with (folder / "expected.tsv").open() as file:
+        rows = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
+    rows = [row for row in rows if row["size"] == "large" and float(row["states"]) <= most_states]
+    return [
+        Case(
+            folder / row["model"],
+            "" if row["constants"] == "-" else row["constants"],
+            row["property"],
+            float({"true": "1", "false": "0"}.get(row["result"], row["result"])),
+        )
+        for row in sorted(rows, key=lambda row: float(row["states"]))
+    ]
+
+
+def measure(command: list[str], seconds: int) -> Result:
+    """Runs a command whose last line of output is a JSON object with a result."""
+
+    def limit() -> None:
+        resource.setrlimit(resource.RLIMIT_CPU, (seconds, seconds))
+        resource.setrlimit(resource.RLIMIT_DATA, (MEMORY_BYTES, MEMORY_BYTES))
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+
+    with subprocess.Popen(
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        text=True,
+        preexec_fn=limit,  # noqa: PLW1509 (there are no threads)
+    ) as process:
         output = process.stdout.read() if process.stdout else ""
         _, status, usage = os.wait4(process.pid, 0)
-    if status != 0:
-        sys.exit(f"{command[0]} failed: {output}")
-    probability = json.loads(output.splitlines()[-1])["probability"]
-    return Result(probability, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+    value = float(json.loads(output.splitlines()[-1])["result"]) if status == 0 else None
+    return Result(value, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def compare(case: Case, slimaut: str, modes: list[str], seconds: int) -> dict[str, Result]:
+    """Our result, and Storm's in each mode."""
+    constants = ["--const", case.constants] if case.constants else []
+    solve = [slimaut, "solve", str(case.model), "-f", case.query, "--json", "--jobs", "1"]
+    storm = [sys.executable, "-c", STORM, str(case.model), case.constants, case.query]
+    ours = measure([*solve, "--max-memory", str(MEMORY_BYTES), *constants], seconds)
+    theirs = {f"Storm, {mode}": measure([*storm, mode], seconds) for mode in modes}
+    return {"slimaut": ours, **theirs}
 
 
 def main() -> None:
-    """Prints a table, and fails if our value is not that of sound Storm."""
+    """Prints a table, and fails if one of our values is wrong."""
     parser = argparse.ArgumentParser(description="Compares `slimaut solve` with Storm.")
     parser.add_argument("slimaut", help="the binary")
+    parser.add_argument("suite", choices=["ltl", "large"])
     parser.add_argument("folder", type=Path, help="the folder with the models")
+    parser.add_argument("--seconds", type=int, default=60, help="CPU time for each run")
+    parser.add_argument("--most-states", type=float, default=float("inf"), help="as published")
+    parser.add_argument("--match", default="", help="for the model, constants and property")
+    parser.add_argument("--alone", action="store_true", help="leave Storm out")
     arguments = parser.parse_args()
-    print("| model | tool | probability | CPU seconds | ratio | peak MiB |")
+    if arguments.suite == "ltl":
+        cases, modes = ltl_cases(arguments.folder), ["default", "sound"]
+    else:
+        cases, modes = large_cases(arguments.folder, arguments.most_states), ["default"]
+    print("| case | tool | result | CPU seconds | times ours | peak MiB |")
     print("| --- | --- | --- | --- | --- | --- |")
-    for case in CASES:
-        path = str(arguments.folder / case.model)
-        constants = ["--const", case.constants] if case.constants else []
-        solve = [arguments.slimaut, "solve", path, "-f", case.formula, "--json"]
-        query = f"Pmax=? [ {case.formula} ]"
-        storm = [sys.executable, "-c", STORM, path, case.constants, query]
-        results = {
-            "slimaut": measure([*solve, *constants]),
-            "Storm": measure([*storm, "default"]),
-            "Storm, sound": measure([*storm, "sound"]),
-        }
+    for case in cases:
+        name = f"{case.model.name} {case.constants} {case.query}".replace("|", "\\|")
+        if not re.search(arguments.match, name):
+            continue
+        peers = [] if arguments.alone else modes
+        results = compare(case, arguments.slimaut, peers, arguments.seconds)
         ours = results["slimaut"]
         for tool, result in results.items():
+            value = "no answer" if result.value is None else f"{result.value:.7g}"
             print(
-                f"| {case.model} | {tool} | {result.probability:.7f} "
-                f"| {result.cpu_seconds:.1f} | {result.cpu_seconds / ours.cpu_seconds:.1f} "
-                f"| {result.peak_mebibytes:.0f} |",
+                f"| {name} | {tool} | {value} | {result.cpu_seconds:.1f} "
+                f"| {result.cpu_seconds / ours.cpu_seconds:.1f} | {result.peak_mebibytes:.0f} |",
                 flush=True,
             )
-        if abs(ours.probability - results["Storm, sound"].probability) > TOLERANCE:
-            sys.exit(f"the probabilities differ on {case.model}")
+        if ours.value is not None and abs(ours.value - case.expected) > TOLERANCE * case.expected:
+            sys.exit(f"{name}: the published result is {case.expected}")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Spot reads our automata and finds them equivalent; Storm reads our witnesses and confirms them.
+"""Spot reads our automata and finds them equivalent; Storm confirms our witnesses and values.
 
 python tests/peers.py target/debug/slimaut
 """
@@ -10,6 +10,8 @@ import sys
 import tempfile
 import unittest
 from pathlib import Path
+
+from peer_properties import comparisons
 
 DATA = Path(__file__).resolve().parent.parent / "data"
 BINARY = sys.argv.pop(1)
@@ -109,6 +111,15 @@ class Peers(unittest.TestCase):
         self.assertEqual(
             [(int(starts), round(float(value), 6)) for starts, value in answers], [(1, 1)] * len(queries)
         )
+
+    def test_storm_answers_random_properties_alike(self):
+        def solve(*arguments, text=""):
+            return slimaut("solve", *arguments, text=text)
+
+        with tempfile.TemporaryDirectory() as folder:
+            found = comparisons(solve, folder, models=12, properties=25)
+        self.assertEqual([row for row in found if abs(row[1] - row[2]) > 1e-5], [])
+        self.assertGreater(sum(0 < value < 1 for _, value, _ in found), len(found) // 5)
 
 
 if __name__ == "__main__":

@@ -33,18 +33,22 @@ fn assert_refused(text: &str, expected: &str) {
 #[test]
 fn operators_and_functions_follow_the_manual() {
     let model = read(
-        "const double h = 0.5; formula twice = 2*x; module m x : [-9..9] init 3; b : bool; endmodule",
+        "const double h = 0.5; formula twice = 2*x; module m x : [-9..9] init 3; b : bool; \
+         endmodule",
         &[],
     )
     .unwrap();
     for truth in [
         "1+2*3 = 7 & 8-2-1 = 5 & 8/2/2 = 2 & 22/7 > 3.14 & x/2 = 1.5 & x - -1 = 4",
         "!x = 4 & !b & (b | true & true) & !(true | true => false) & (b <=> b = true)",
-        "(false => false => false) & 2^3^2 = 512 & min(x) = 3 & (b => mod(1, x-3) = 0) & x < 4 = true",
+        "(false => false => false) & 2^3^2 = 512 & min(x) = 3 & (b => mod(1, x-3) = 0) & x < 4 = \
+         true",
         "(b ? 1 : x = 3 ? 2 : 3) = 2 & (!b ? h : 1) = .5 & (true ? b : true) = false",
         "min(x, 7, 2) = 2 & max(x, h) = 3 & func(max, 1, 2) = 2 & twice*2 = 12",
-        "floor(-h) = -1 & ceil(h) = 1 & round(-1.5) = -1 & round(2.5) = 3 & round(0.49999999999999994) = 0",
-        "pow(2, x) = 8 & pow(9.0, h) = 3 & 2*x^2 = 18 & -2^2 = 4 & mod(-1, x) = 2 & mod(6/x, 2) = 0",
+        "floor(-h) = -1 & ceil(h) = 1 & round(-1.5) = -1 & round(2.5) = 3 & \
+         round(0.49999999999999994) = 0",
+        "pow(2, x) = 8 & pow(9.0, h) = 3 & 2*x^2 = 18 & -2^2 = 4 & mod(-1, x) = 2 & mod(6/x, 2) \
+         = 0",
         "log(8, 2) > 2.999 & log(8, 2) < 3.001 & 1e-3 = 0.001 & 1.5E2 = 150 & 1/0 > 1e300",
         "x=0 | x=1 | x=2 | x>=4 & x<=6 | x=5 | x=7 | x=8 | x=9 | x<0 | x=3.5 <=> false",
         "x=0 | x=1 | x>=2 & x<=6 | x=2 | x=5 | x=7 | x=8 | x=9 | x<0",
@@ -65,11 +69,13 @@ fn modules_synchronise_on_common_actions() {
     // A command whose partner is not enabled is not evaluated.
     assert_eq!(
         size(
-            "module a x : [0..1]; [t] true -> (x'=x+1); endmodule module b [t] x=0 -> true; endmodule"
+            "module a x : [0..1]; [t] true -> (x'=x+1); endmodule module b [t] x=0 -> true; \
+             endmodule"
         ),
         [2, 2, 2]
     );
-    let pairs = "module a x : [0..2]; [t] x=0 -> (x'=1); [t] x=0 -> (x'=2); endmodule module b = a [x=y] endmodule";
+    let pairs = "module a x : [0..2]; [t] x=0 -> (x'=1); [t] x=0 -> (x'=2); endmodule module b = \
+        a [x=y] endmodule";
     assert_eq!(size(pairs), [5, 8, 8]);
 }
 
@@ -85,9 +91,47 @@ fn a_system_block_sets_the_synchronisation() {
     assert_eq!(with("a {go<-u} |[go]| b"), [3, 3, 4]);
 }
 
+fn case(name: &str) -> String {
+    std::fs::read_to_string(common::data(&format!("cases/{name}.prism"))).unwrap()
+}
+
+#[test]
+fn a_system_block_groups_as_in_the_parser_of_prism() {
+    let text = case("system-precedence");
+    assert_eq!(value(&read(&text, &[]).unwrap(), "X (p & !r)"), 1.0);
+    let with = |system: &str| text.replace("MP ||| MQ || MR", system);
+    // Who moves without the others tells the grouping.
+    let alone = |system: &str| {
+        let model = read(&with(system), &[]).unwrap();
+        ["X (p & !q & !r)", "X (!p & q & r)", "X (p & q & !r)"].map(|step| value(&model, step))
+    };
+    assert_eq!(alone("MP ||| MQ || MR"), [1.0, 1.0, 0.0]);
+    assert_eq!(alone("MP || MQ ||| MR"), [0.0, 0.0, 1.0]);
+    let named = "MP ||| \"pair\" endsystem system \"pair\" MQ || MR";
+    assert_eq!(alone(named), [1.0, 1.0, 0.0]);
+    assert_refused(&with("MP ||| \"none\""), "no `system` block is named");
+    assert_refused(&with("\"own\" \"own\" || MP"), "contains itself");
+}
+
+#[test]
+fn a_copy_renames_functions_but_no_formula() {
+    assert_eq!(value(&read(&case("rename-function"), &[]).unwrap(), "F \"x=1 & y=2\""), 1.0);
+    let rounded = case("rename-function").replace("min(1,2)", "floor(1.5)");
+    let rounded = rounded.replace("min=max", "floor=ceil");
+    assert_eq!(value(&read(&rounded, &[]).unwrap(), "F \"x=1 & y=2\""), 1.0);
+    assert_refused(&case("rename-formula"), "m:9:25: the formula `near` cannot be renamed");
+}
+
+#[test]
+fn the_remainder_of_storm_binds_more_tightly_than_a_product() {
+    let model = read(&case("storm-modulo"), &[]).unwrap();
+    assert_eq!(value(&model, "F \"s=1\" & \"2*7 % 4 = 6 & (s-7) % 3 = 2\""), 1.0);
+}
+
 #[test]
 fn a_chain_picks_uniformly_among_enabled_commands() {
-    let chain = "dtmc module m x : [0..2]; [] x=0 -> (x'=1); [] x=0 -> 0.5 : (x'=1) + 0.5 : (x'=2) + 0 : (x'=9); endmodule";
+    let chain = "dtmc module m x : [0..2]; [] x=0 -> (x'=1); [] x=0 -> 0.5 : (x'=1) + 0.5 : \
+        (x'=2) + 0 : (x'=9); endmodule";
     assert_eq!(size(chain), [3, 3, 4]);
     assert_eq!(value(&read(chain, &[]).unwrap(), "F \"x=1\""), 0.75);
 }
@@ -96,13 +140,15 @@ fn a_chain_picks_uniformly_among_enabled_commands() {
 fn a_remainder_that_is_only_rounding_adds_no_transition() {
     for (p, q) in [("0.7", "0.3"), ("0.9", "0.1"), ("0.9999", "0.0001"), ("1/3", "2/3")] {
         let text = format!(
-            "module m x : [0..3]; [] x=0 -> {p} : (x'=1) + {q} : (x'=2) + 1-{p}-{q} : (x'=3); endmodule"
+            "module m x : [0..3]; [] x=0 -> {p} : (x'=1) + {q} : (x'=2) + 1-{p}-{q} : (x'=3); \
+             endmodule"
         );
         assert_eq!(size(&text)[0], 3, "{p}");
     }
     assert_eq!(
         size(
-            "module m x : bool; [] !x -> 0.999999999999 : true + 1-0.999999999999 : (x'=true); endmodule"
+            "module m x : bool; [] !x -> 0.999999999999 : true + 1-0.999999999999 : (x'=true); \
+             endmodule"
         )[0],
         2
     );
@@ -151,7 +197,8 @@ fn an_init_block_is_solved_without_listing_all_valuations() {
     let all =
         |sign: &str| (0..70).map(|index| format!("{sign}b{index}")).collect::<Vec<_>>().join(" & ");
     let text = format!(
-        "module m {variables} n : int; endmodule init ({} | {}) & n >= -1 & n < 2 & n*n = 1 endinit",
+        "module m {variables} n : int; endmodule init ({} | {}) & n >= -1 & n < 2 & n*n = 1 \
+         endinit",
         all(""),
         all("!")
     );
@@ -164,7 +211,8 @@ fn a_bad_model_is_told_the_place_and_the_cause() {
     for (body, expected) in [
         (
             "[] true -> (x'=x+1);",
-            "m:4:1: this command sets `x` to 3, outside its range [0..2], in the state x=2 & b=false",
+            "m:4:1: this command sets `x` to 3, outside its range [0..2], in the state x=2 & \
+             b=false",
         ),
         (
             "[] true -> 0.5 : true + 0.4 : true;",
@@ -206,7 +254,8 @@ fn a_bad_model_is_told_the_place_and_the_cause() {
         ("init x > 2 endinit", "no state satisfies"),
         ("global g : bool init true; init b endinit", "gives no initial values"),
         (
-            "global g : bool; module n [t] true -> (g'=true); endmodule module o = n [z=y] endmodule",
+            "global g : bool; module n [t] true -> (g'=true); endmodule module o = n [z=y] \
+             endmodule",
             "both write",
         ),
         ("module n endmodule system m endsystem", "leaves this module out"),
@@ -272,7 +321,8 @@ fn nesting_has_a_limit_and_length_has_none() {
 
 #[test]
 fn a_file_means_the_same_however_it_is_saved() {
-    let text = "// café\nmdp\nmodule m\n größe : [0..2];\n [] größe<2 -> (größe'=größe+1);\nendmodule\nlabel \"é\" = größe=2;\n";
+    let text = "// café\nmdp\nmodule m\n größe : [0..2];\n [] größe<2 -> \
+        (größe'=größe+1);\nendmodule\nlabel \"é\" = größe=2;\n";
     let utf16 = |bytes: fn(u16) -> [u8; 2]| {
         format!("\u{FEFF}{text}").encode_utf16().flat_map(bytes).collect::<Vec<_>>()
     };

@@ -10,7 +10,7 @@ pub struct FormulaArgs {
     /// Translate formulas with this command, such as 'ltl2tgba -B'. It prints HOA, and gets the
     /// formula in place of %f or as its last argument; no shell runs it
     #[arg(long, value_name = "COMMAND")]
-    translator: Option<ExternalTranslator>,
+    pub translator: Option<ExternalTranslator>,
 }
 
 impl FormulaArgs {

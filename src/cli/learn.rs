@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::{Value, json};
 use slimaut::learn::{CLOSE, Learner, Reward, Run, Settings};
 use slimaut::ltl::Formula;
-use slimaut::mdp::{self, Probability, Property};
+use slimaut::mdp::{self, Checker, Estimate, Explore, Observer, Options, Property, Query};
 use slimaut::{Automaton, Budget, Construction, Error, best, files};
 
 use super::batch;
@@ -14,14 +14,15 @@ use super::input::Input;
 use super::job::Job;
 use super::output::{self, Answer, one_line};
 use super::plot::Curves;
+use super::solve::arguments::SubjectArgs;
 use super::solve::progress::Progress;
-use super::solve::subject::{self, Subject, SubjectArgs, counted};
+use super::solve::subject::{Subject, counted};
 use super::{Common, Status};
 
 /// The points on a learning curve.
 const CHECKPOINTS: u64 = 50;
 
-/// Learn a policy by Q-learning, with a PRISM model as the simulator
+/// Learn a policy by Q-learning, with a model as the simulator
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,
@@ -64,7 +65,8 @@ pub struct Args {
     #[arg(long)]
     plain: bool,
     /// Repeat with this many seeds, from --seed up
-    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..=100_000))]
     runs: u32,
     /// Write the policy of the best run as CSV
     #[arg(long, value_name = "FILE")]
@@ -76,14 +78,9 @@ pub struct Args {
 
 pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
     args.settings().check()?;
-    args.subject.check_output(args.strategy.as_deref())?;
-    args.subject.check_output(args.plot.as_deref())?;
-    if args.strategy.is_some() && args.strategy == args.plot {
-        return Err(Error::Invalid("--strategy and --plot name the same file".to_owned()));
-    }
-    let file_flag =
-        args.strategy.as_ref().map(|_| "--strategy").or(args.plot.as_ref().map(|_| "--plot"));
-    let Some(inputs) = args.subject.properties(file_flag, common)? else {
+    let outputs = [("--strategy", &args.strategy), ("--plot", &args.plot)];
+    let file_flag = args.subject.check_outputs(&outputs)?;
+    let (subject, Some(inputs)) = Subject::new(&args.subject, file_flag, common)? else {
         return Err(Error::Invalid(
             "`learn` needs a property: -f FORMULA or --automaton FILE".to_owned(),
         ));
@@ -91,7 +88,6 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
     if let Some(Kind::Construction(kind)) = args.kind {
         output::warn_unless_gfm(kind);
     }
-    let subject = args.subject.subject();
     let seeds: Vec<u64> = (0..args.runs).map(|run| common.seed.wrapping_add(run.into())).collect();
     Ok(batch::run(inputs.into_iter(), common, |input, job| {
         args.answer(&subject, &seeds, input, job)
@@ -111,17 +107,13 @@ impl Args {
     /// The automaton to learn with, and its name.
     fn property(
         &self,
-        input: &Input,
+        formula: Option<&Formula>,
         automaton: &Automaton,
         budget: &Budget,
     ) -> Result<(Property, &'static str), Error> {
-        let best = || match input {
-            Input::Formula(source) => self.subject.reading.formula.best(
-                &Formula::parse(source)?,
-                Default::default(),
-                budget,
-            ),
-            Input::Automaton(_) => best::for_automaton(automaton, Default::default(), budget),
+        let best = || match formula {
+            Some(formula) => self.subject.reading.formula.best(formula, Default::default(), budget),
+            None => best::for_automaton(automaton, Default::default(), budget),
         };
         Ok(match self.kind {
             _ if self.as_given => (Property::as_given(automaton), "as-given"),
@@ -135,6 +127,22 @@ impl Args {
         })
     }
 
+    fn optimum(
+        &self,
+        checker: &Checker,
+        query: &Query,
+        budget: &Budget,
+        observer: Observer<'_>,
+    ) -> Result<Estimate, Error> {
+        let mut options = Options::default();
+        options.explore = Some(Explore::All);
+        options.translator.clone_from(&self.subject.reading.formula.translator);
+        match checker.answer_with(query, &options, budget, observer)?.result() {
+            mdp::Value::Number(optimum) => Ok(optimum),
+            _ => Err(Error::Invalid(mdp::Answer::TIE.to_owned())),
+        }
+    }
+
     fn answer(
         &self,
         subject: &Subject<'_>,
@@ -144,13 +152,23 @@ impl Args {
     ) -> Result<Answer, Error> {
         let progress = Progress::new();
         let observer = &progress.observer();
-        let automaton = self.subject.reading.automaton(input, job)?;
-        let model = subject.model(automaton.propositions(), job, observer)?;
-        let budget = &job.budget;
-        let truth = Property::new(&automaton, budget)?;
-        let optimum =
-            model.solve_with(&truth, mdp::DEFAULT_PRECISION, budget, observer)?.probability();
-        let (property, kind) = self.property(input, &automaton, budget)?;
+        let (query, checker) = (subject.query(input, job)?, subject.checker(job)?);
+        if !query.is_maximum() {
+            return Err(Error::Invalid(
+                "`learn` maximises one probability: give a plain formula, an automaton, or \
+                 `Pmax=? [ … ]`"
+                    .to_owned(),
+            ));
+        }
+        let model = &checker.model_for(&query, &job.budget, observer)?;
+        let (size, budget) = (subject.size(model, job), &job.budget);
+        let optimum = self.optimum(checker, &query, budget, observer)?;
+        let automaton = match (query.formula(), query.automaton()) {
+            (Some(formula), _) => self.subject.reading.formula.translate(formula, budget)?,
+            (None, Some(automaton)) => automaton.clone(),
+            (None, None) => return Err(Error::Internal("a maximum has no goal".to_owned())),
+        };
+        let (property, kind) = self.property(query.formula(), &automaton, budget)?;
         let learner = Learner::new(model, &property, &self.settings(), budget)?;
         let runs = learner
             .with_checkpoints(if self.plot.is_some() { CHECKPOINTS } else { 1 })
@@ -171,11 +189,11 @@ impl Args {
             files::write_whole(path, |file| file.write_all(svg.as_bytes()))?;
         }
         let mut answer = self.report(&job.name, kind, &runs, optimum);
-        answer.json.extend(subject::size(model).json);
+        answer.json.extend(size.json);
         Ok(answer)
     }
 
-    fn report(&self, name: &str, kind: &str, runs: &[Run<'_>], optimum: Probability) -> Answer {
+    fn report(&self, name: &str, kind: &str, runs: &[Run<'_>], optimum: Estimate) -> Answer {
         let steps: u64 = runs.iter().map(|run| run.result.steps).sum();
         let mean = runs.iter().map(value).sum::<f64>() / runs.len() as f64;
         let (learned, spread) = match runs {
@@ -187,20 +205,25 @@ impl Args {
                 );
                 let close = runs.iter().filter(|run| value(run) >= optimum.value - CLOSE).count();
                 let spread = format!(
-                    "  runs from {least:.4} to {greatest:.4}; {close} of {} within {CLOSE} of the optimum\n",
+                    "  runs from {least:.4} to {greatest:.4}; {close} of {} within {CLOSE} of \
+                     the optimum\n",
                     runs.len()
                 );
                 (format!("{mean:.4} on average"), spread)
             }
         };
         let text = format!(
-            "{}: learned probability {learned}, optimum {optimum}\n{spread}  automaton: {kind}; {} of {}; {}\n",
+            "{}: learned probability {learned}, optimum {optimum}\n{spread}  automaton: {kind}; \
+             {} of {}; {}\n",
             one_line(name),
             counted(runs.len(), "run"),
             counted(self.episodes as usize, "episode"),
             counted(steps as usize, "step"),
         );
-        let each = |run: &Run<'_>| json!({"seed": run.seed, "probability": value(run), "steps": run.result.steps});
+        let each = |run: &Run<'_>| {
+            let (seed, steps) = (run.seed, run.result.steps);
+            json!({"seed": seed, "probability": value(run), "steps": steps})
+        };
         let keys = json!({
             "probability": mean,
             "optimum": optimum.value,

@@ -64,6 +64,10 @@ impl Obligation {
         self.0.first().map_or(Some(false), |clause| clause.is_empty().then_some(true))
     }
 
+    pub fn clauses(&self) -> impl Iterator<Item = &[Debt]> {
+        self.0.iter().map(|clause| &clause[..])
+    }
+
     pub fn debts(&self) -> impl Iterator<Item = &Debt> {
         self.0.iter().flatten()
     }

@@ -175,6 +175,10 @@ impl Progression {
         &self.shapes[part as usize]
     }
 
+    pub fn shapes(&self) -> impl Iterator<Item = &Shape> {
+        self.shapes.iter()
+    }
+
     /// The obligation that `part` holds.
     pub fn owing(&self, part: Part) -> Obligation {
         match *self.shape(part) {

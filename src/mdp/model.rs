@@ -1,157 +1,141 @@
-//! The reachable states of a PRISM program.
+//! A model whose states are listed.
 
-use std::hash::BuildHasher;
+use std::ops::Range;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use indexmap::IndexMap;
 
-use super::prism::{Labeller, Successors};
-use super::progress::STATES_PER_REPORT;
-use super::transitions::{Transitions, merge_branches, numbered};
-use super::{Observer, Program, Stage};
-use crate::{Budget, Error, Letter, Limit, Source};
+use super::Program;
+use super::prism::Successors;
+use super::transitions::Transitions;
 
-/// An MDP or a Markov chain with all its reachable states listed.
-#[derive(Debug)]
+/// An MDP or a Markov chain with its states listed. A clone shares them.
+#[derive(Clone, Debug)]
 pub struct Model {
     program: Arc<Program>,
+    space: Arc<Space>,
+    /// Propositions that were computed beforehand, with the states in which they hold.
+    pub(super) given: Arc<IndexMap<String, FixedBitSet>>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Space {
     /// The packed states, one after the other. The initial ones come first.
-    states: Vec<u64>,
-    initial_count: usize,
-    deadlocks: FixedBitSet,
-    transitions: Transitions,
+    pub states: Vec<u64>,
+    pub initial_count: usize,
+    pub deadlocks: FixedBitSet,
+    /// The states whose successors were not needed. Each has a self-loop instead.
+    pub cut: FixedBitSet,
+    pub transitions: Transitions,
+    pub listed: Option<Listed>,
 }
 
-/// The letter of each state of a model.
-pub(crate) struct Labelling {
-    /// The letters that occur.
-    pub letters: Vec<Letter>,
-    /// Each state's place in `letters`.
-    pub of_state: Vec<u32>,
+/// What is kept of a model that was given state by state.
+#[derive(Debug)]
+pub(super) struct Listed {
+    /// Each state's number in the list.
+    pub numbers: Vec<u32>,
+    /// Each choice's place in `action_names`.
+    pub actions: Vec<u32>,
+    pub action_names: Vec<String>,
 }
 
-/// Numbers packed states in the order they are found.
-struct StateTable {
-    words: usize,
-    states: Vec<u64>,
-    numbers: HashTable<u32>,
-}
-
-impl StateTable {
-    #[inline]
-    fn number(&mut self, state: &[u64]) -> Result<u32, Limit> {
-        let hash =
-            |state: &[u64]| state.iter().fold(0, |hash, word| FxBuildHasher.hash_one(hash ^ word));
-        let stored = |number: &u32| &self.states[*number as usize * self.words..][..self.words];
-        let is_same = |number: &u32| stored(number).iter().zip(state).all(|(a, b)| a == b);
-        let count = self.numbers.len();
-        match self.numbers.entry(hash(state), is_same, |number| hash(stored(number))) {
-            Entry::Occupied(entry) => Ok(*entry.get()),
-            Entry::Vacant(entry) => {
-                let number = *entry.insert(numbered(count)?).get();
-                self.states.extend(state.iter().copied());
-                Ok(number)
-            }
+impl Listed {
+    /// A name that tells the choice with this `index` from the other `choices` of its state.
+    pub fn action_name(&self, choices: Range<usize>, index: usize) -> String {
+        let actions = &self.actions[choices];
+        let name = &self.action_names[actions[index] as usize];
+        match actions.iter().filter(|&&other| other == actions[index]).count() {
+            _ if name.is_empty() => index.to_string(),
+            1 => name.clone(),
+            _ => format!("{name}:{index}"),
         }
     }
 }
 
 impl Model {
-    /// [`Program::parse`], then [`Model::explore`].
-    pub fn parse(
-        source: &Source,
-        constants: &[(&str, &str)],
-        budget: &Budget,
-    ) -> Result<Self, Error> {
-        Self::explore(Program::parse(source, constants, budget)?, budget, &|_, _, _| {})
+    pub(super) fn new(program: Arc<Program>, mut space: Space) -> Self {
+        space.transitions.shrink_to_fit();
+        space.states.shrink_to_fit();
+        Self { program, space: Arc::new(space), given: Arc::default() }
     }
 
-    /// Lists the reachable states. One with no enabled command gets a self-loop.
-    pub fn explore(
-        program: impl Into<Arc<Program>>,
-        budget: &Budget,
-        observer: Observer<'_>,
-    ) -> Result<Self, Error> {
-        let program = program.into();
-        let words = program.words();
-        let mut table = StateTable { words, states: Vec::new(), numbers: HashTable::new() };
-        program.initial_states(budget, |state| Ok(table.number(state).map(drop)?))?;
-        let initial_count = table.numbers.len();
-        let mut successors = Successors::new(&program);
-        let (mut transitions, mut deadlocks) = (Transitions::default(), FixedBitSet::new());
-        let (mut state, mut branches) = (vec![0; words], Vec::new());
-        while transitions.state_count() < table.numbers.len() {
-            let number = transitions.state_count();
-            if number.is_multiple_of(STATES_PER_REPORT) {
-                observer(Stage::Model, number, table.numbers.len());
-            }
-            state.copy_from_slice(&table.states[number * words..][..words]);
-            let mut count = 0;
-            successors.for_each_choice(&state, budget, |choice| {
-                count += 1;
-                for (successor, probability) in choice.successors() {
-                    budget.spend(words)?;
-                    branches.push((table.number(successor)?, probability));
-                }
-                if !program.is_chain() {
-                    add_choice(&mut transitions, &mut branches, 1)?;
-                }
-                Ok(())
-            })?;
-            if count == 0 {
-                deadlocks.grow_and_insert(number);
-                branches.push((number as u32, 1.0));
-            }
-            if !branches.is_empty() {
-                add_choice(&mut transitions, &mut branches, count.max(1))?;
-            }
-            transitions.end_state()?;
-        }
-        transitions.shrink_to_fit();
-        table.states.shrink_to_fit();
-        Ok(Self { program, states: table.states, initial_count, deadlocks, transitions })
+    /// Whether no state was left out as needless for a property.
+    pub fn is_whole(&self) -> bool {
+        self.space.cut.is_clear()
     }
 
-    /// The number of reachable states.
+    /// Each state as text: its variables, or else its number. A model that was given as a list has
+    /// the order of that list, and any other has its initial states first.
+    pub fn state_names(&self) -> impl Iterator<Item = String> + '_ {
+        self.public_order().into_iter().map(|state| self.describe(state))
+    }
+
+    /// A state's place in [`Model::state_names`].
+    pub(super) fn public_number(&self, state: usize) -> usize {
+        self.listed().map_or(state, |listed| listed.numbers[state] as usize)
+    }
+
+    /// The states in the order of [`Model::state_names`].
+    pub(super) fn public_order(&self) -> Vec<usize> {
+        let mut order = vec![0; self.state_count()];
+        (0..self.state_count()).for_each(|state| order[self.public_number(state)] = state);
+        order
+    }
+
+    pub(super) fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
+
+    pub(super) fn listed(&self) -> Option<&Listed> {
+        self.space.listed.as_ref()
+    }
+
+    pub(super) fn is_cut(&self, state: usize) -> bool {
+        self.space.cut.contains(state)
+    }
+
+    pub(super) fn is_deadlock(&self, state: usize) -> bool {
+        self.space.deadlocks.contains(state)
+    }
+
+    /// The number of states: the reachable ones, or all those of a model that is given as a list.
     pub fn state_count(&self) -> usize {
-        self.transitions.state_count()
+        self.space.transitions.state_count()
     }
 
     /// The number of pairs of a state and an action; a chain has one for each state.
     pub fn choice_count(&self) -> usize {
-        self.transitions.choice_count()
+        self.space.transitions.choice_count()
     }
 
     /// The number of triples of a state, an action and a successor.
     pub fn transition_count(&self) -> usize {
-        self.transitions.branch_count()
+        self.space.transitions.branch_count()
     }
 
     /// The number of initial states.
     pub fn initial_count(&self) -> usize {
-        self.initial_count
+        self.space.initial_count
     }
 
     /// The states that were given a self-loop for want of an enabled command, as text.
     pub fn deadlocks(&self) -> impl Iterator<Item = String> + '_ {
-        self.deadlocks.ones().map(|state| self.describe(state))
+        self.space.deadlocks.ones().map(|state| self.describe(state))
     }
 
     /// How many [`Model::deadlocks`] there are.
     pub fn deadlock_count(&self) -> usize {
-        self.deadlocks.count_ones(..)
+        self.space.deadlocks.count_ones(..)
     }
 
     pub(crate) fn transitions(&self) -> &Transitions {
-        &self.transitions
+        &self.space.transitions
     }
 
     pub(crate) fn packed(&self, state: usize) -> &[u64] {
-        &self.states[state * self.program.words()..][..self.program.words()]
+        &self.space.states[state * self.program.words()..][..self.program.words()]
     }
 
     pub(crate) fn describe(&self, state: usize) -> String {
@@ -161,45 +145,4 @@ impl Model {
     pub(crate) fn successors(&self) -> Successors<'_> {
         Successors::new(&self.program)
     }
-
-    pub(crate) fn labelling(
-        &self,
-        propositions: &[String],
-        budget: &Budget,
-    ) -> Result<Labelling, Error> {
-        let mut labeller = Labeller::new(&self.program, propositions, budget)?;
-        let mut seen: IndexSet<Vec<bool>, FxBuildHasher> = IndexSet::default();
-        let (mut of_state, work) = (Vec::with_capacity(self.state_count()), labeller.work());
-        for state in 0..self.state_count() {
-            budget.spend(work)?;
-            let truths = labeller.read(
-                self.packed(state),
-                state < self.initial_count,
-                self.deadlocks.contains(state),
-            )?;
-            of_state.push(
-                seen.get_index_of(truths).unwrap_or_else(|| seen.insert_full(truths.to_vec()).0)
-                    as u32,
-            );
-        }
-        Ok(Labelling {
-            letters: seen.iter().map(|truths| Labeller::letter(truths)).collect(),
-            of_state,
-        })
-    }
-}
-
-/// Empties `branches`, which sum to `total`, into a new choice.
-fn add_choice(
-    transitions: &mut Transitions,
-    branches: &mut Vec<(u32, f64)>,
-    total: usize,
-) -> Result<(), Limit> {
-    if branches.len() > 1 {
-        merge_branches(branches);
-    }
-    for (target, probability) in branches.drain(..) {
-        transitions.add_branch(target, probability / total as f64);
-    }
-    transitions.end_choice()
 }

@@ -2,9 +2,14 @@
 
 use std::fmt;
 
+use num_traits::ToPrimitive;
+
+use super::Estimate;
+use super::fraction::{Fraction, simple};
+
 /// The share by which computed bounds are moved outwards to cover rounding.
 const ROUNDING: f64 = 1e-14;
-const BELOW_ONE: f64 = 1.0 - f64::EPSILON / 2.0;
+pub(super) const BELOW_ONE: f64 = 1.0 - f64::EPSILON / 2.0;
 
 /// A probability that lies between two bounds. Its value is 0 or 1 only if that is exact.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,6 +33,22 @@ impl Probability {
         let value = lower.clamp(f64::MIN_POSITIVE, BELOW_ONE);
         let upper = (upper.max(value) * (1.0 + ROUNDING)).min(1.0);
         Self { value, lower: lower.min(value) * (1.0 - ROUNDING), upper }
+    }
+
+    /// The same for bounds on minus the probability, of which the policy attains the lower one.
+    pub(super) fn of_loss([lower, upper]: [f64; 2]) -> Self {
+        let value = (-lower).clamp(f64::MIN_POSITIVE, BELOW_ONE);
+        Self { value, ..Self::between([upper.abs(), -lower]) }
+    }
+
+    /// Exactly `fraction` if a double stands for it, and else the doubles around it.
+    pub(super) fn of_fraction(fraction: &Fraction) -> Self {
+        let nearest = fraction.to_f64().unwrap_or(0.0);
+        if simple(nearest).or_else(|| Fraction::from_float(nearest)).as_ref() == Some(fraction) {
+            return Self::exactly(nearest);
+        }
+        let value = nearest.clamp(f64::MIN_POSITIVE, BELOW_ONE);
+        Self { value, lower: nearest.next_down().max(0.0), upper: value.next_up() }
     }
 
     /// The probability of the opposite event.
@@ -59,16 +80,15 @@ impl Probability {
     }
 }
 
-/// Six significant digits unless a precision is given, and more where those would round to 1.
+/// As an [`Estimate`].
 impl fmt::Display for Probability {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let digits = formatter.precision().unwrap_or(6).max(1);
-        let rounded: f64 = format!("{:.*e}", digits - 1, self.value).parse().unwrap_or(self.value);
-        let shown = if rounded == 1.0 { self.value } else { rounded };
-        if shown != 0.0 && shown < 1e-4 {
-            write!(formatter, "{shown:e}")
-        } else {
-            write!(formatter, "{shown}")
-        }
+        Estimate::from(*self).fmt(formatter)
+    }
+}
+
+impl From<Probability> for Estimate {
+    fn from(Probability { value, lower, upper }: Probability) -> Self {
+        Self { value, lower, upper }
     }
 }

@@ -8,10 +8,10 @@ use std::ops::Range;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::model::Labelling;
+use super::labelling::Labelling;
 use super::progress::STATES_PER_REPORT;
 use super::property::Stepper;
-use super::solver::{Optimum, maximise};
+use super::solver::{Accuracy, Aim, Optimum, maximise};
 use super::transitions::{Transitions, numbered};
 use super::{Choice, Model, Observer, Stage};
 use crate::{Budget, Limit, StateId};
@@ -75,9 +75,11 @@ pub(crate) struct Product {
 }
 
 impl Product {
-    /// The part that is reached when each position keeps only the choices that `allow` gives.
+    /// The part that is reached from the first `roots` states of the model, when each position
+    /// keeps only the choices that `allow` gives.
     pub fn explore(
         model: &Model,
+        roots: usize,
         labelling: &Labelling,
         stepper: &mut Stepper,
         budget: &Budget,
@@ -85,7 +87,6 @@ impl Product {
         mut allow: impl FnMut(Position<'_>) -> Result<Range<usize>, Limit>,
     ) -> Result<Self, Limit> {
         let mut pairs = Pairs::new(model.state_count());
-        let roots = model.initial_count();
         for root in 0..roots {
             pairs.number(root, stepper.initial())?;
         }
@@ -118,15 +119,26 @@ impl Product {
         Ok(Self { pairs, transitions, accepting, roots })
     }
 
-    /// Solves it. The policy numbers the choices of each state from 0, and has 0 where any will do.
+    /// [`Product::solve`] for the probability of accepting.
     pub fn maximise(
         &self,
         precision: f64,
         budget: &Budget,
         observer: Observer<'_>,
     ) -> Result<Optimum, Limit> {
-        let mut optimum =
-            maximise(&self.transitions, &self.accepting, self.roots, precision, budget, observer)?;
+        self.solve(Accuracy::Within(precision), false, budget, observer)
+    }
+
+    /// Solves it. The policy numbers the choices of each state from 0, and has 0 where any will do.
+    pub fn solve(
+        &self,
+        accuracy: Accuracy,
+        is_loss: bool,
+        budget: &Budget,
+        observer: Observer<'_>,
+    ) -> Result<Optimum, Limit> {
+        let aim = Aim { roots: self.roots, accuracy, is_loss };
+        let mut optimum = maximise(&self.transitions, &self.accepting, aim, budget, observer)?;
         for (state, chosen) in optimum.policy.iter_mut().enumerate() {
             let choices = self.transitions.choices(state);
             *chosen = if choices.contains(&(*chosen as usize)) {

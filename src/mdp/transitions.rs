@@ -94,6 +94,24 @@ impl Transitions {
         Ok(())
     }
 
+    /// Adds a state with one choice, a self-loop.
+    pub fn add_absorbing_state(&mut self) -> Result<(), Limit> {
+        self.add_branch(self.state_count() as u32, 1.0);
+        self.end_choice()?;
+        self.end_state()
+    }
+
+    /// Adds a state with the choices that `state` has in `other`.
+    pub fn copy_state(&mut self, other: &Self, state: usize) -> Result<(), Limit> {
+        for choice in other.choices(state) {
+            other
+                .branches(choice)
+                .for_each(|(target, share)| self.add_branch(target as u32, share));
+            self.end_choice()?;
+        }
+        self.end_state()
+    }
+
     pub fn clear(&mut self) {
         self.first_choice.truncate(1);
         self.first_branch.truncate(1);

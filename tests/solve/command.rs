@@ -48,7 +48,8 @@ fn the_strategy_leaves_an_end_component() {
         0.25
     );
     let written = std::fs::read_to_string(&path).unwrap();
-    let expected = "model_state,automaton_state,action,next_automaton_state\ns=0,0,wait,0\ns=1,0,go,0\ns=2,0,m#4,1\n";
+    let expected = "model_state,automaton_state,action,next_automaton_state\n\
+        s=0,0,wait,0\ns=1,0,go,0\ns=2,0,m#4,1\n";
     assert!(written.starts_with(expected), "{written}");
 
     let two = solve(ROOMS, &["-f", "F goal", "-f", "G goal", "--strategy", path.to_str().unwrap()])
@@ -90,11 +91,13 @@ fn a_minimum_needs_a_formula_or_a_deterministic_automaton() {
 
 #[test]
 fn a_deterministic_automaton_with_fin_has_a_minimum() {
-    let model = "mdp module m x : [0..3]; [] x=0 -> 0.5 : (x'=1) + 0.3 : (x'=2) + 0.2 : (x'=3); [] x=0 -> (x'=1); endmodule";
+    let model = "mdp module m x : [0..3]; [] x=0 -> 0.5 : (x'=1) + 0.3 : (x'=2) + 0.2 : (x'=3); \
+        [] x=0 -> (x'=1); endmodule";
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("stable.hoa");
     // FG x=1, and x is never 3: that letter has no edge.
-    let text = r#"HOA: v1 Start: 0 AP: 2 "x=1" "x=3" Acceptance: 1 Fin(0) --BODY-- State: 0 [0&!1] 0 [!0&!1] 0 {0} --END--"#;
+    let text = r#"HOA: v1 Start: 0 AP: 2 "x=1" "x=3" Acceptance: 1 Fin(0)
+        --BODY-- State: 0 [0&!1] 0 [!0&!1] 0 {0} --END--"#;
     std::fs::write(&path, text).unwrap();
     assert_eq!(
         answer(model, &["--automaton", path.to_str().unwrap(), "--min"])["probability"],
@@ -104,13 +107,15 @@ fn a_deterministic_automaton_with_fin_has_a_minimum() {
 
 #[test]
 fn a_tiny_probability_is_not_rounding() {
-    let model = "dtmc const double p = 0.999999999999999; module m x : [0..1]; [] x=0 -> p : true + 1-p : (x'=1); endmodule";
+    let model = "dtmc const double p = 0.999999999999999; module m x : [0..1]; [] x=0 -> p : \
+        true + 1-p : (x'=1); endmodule";
     assert_eq!(answer(model, &["-f", "F \"x=1\""])["probability"], 1.0);
 }
 
 #[test]
 fn several_initial_states_give_a_range() {
-    let prism = "dtmc module m x : [0..4]; [] x>0 & x<4 -> 0.5 : (x'=x-1) + 0.5 : (x'=x+1); endmodule init x=1 | x=3 endinit";
+    let prism = "dtmc module m x : [0..4]; [] x>0 & x<4 -> 0.5 : (x'=x-1) + 0.5 : (x'=x+1); \
+        endmodule init x=1 | x=3 endinit";
     let run = solve(prism, &["-f", "F \"x = 4\""]).expect(0);
     assert!(run.stdout.contains("from 0.25 to 0.75"), "{}", run.stdout);
     assert!(
@@ -134,10 +139,12 @@ fn an_unknown_proposition_lists_the_labels_and_the_batch_goes_on() {
 #[test]
 fn a_comment_maps_a_proposition_to_its_label() {
     let prism = format!(
-        "// label \"goal\" is the proposition \"s \\\\ \\\"0\\\"\"\n// label \"goal\" is the proposition \"s=0\"\n{ROOMS}"
+        "// label \"goal\" is the proposition \"s \\\\ \\\"0\\\"\"\n// label \"goal\" is the \
+         proposition \"s=0\"\n{ROOMS}"
     );
     assert_eq!(answer(&prism, &["-f", "F \"s=0\""])["probability"], 0.25);
-    let hoa = r#"HOA: v1 Start: 0 AP: 1 "s \\ \"0\"" Acceptance: 1 Inf(0) --BODY-- State: 0 [0] 0 {0} [!0] 0 --END--"#;
+    let hoa = r#"HOA: v1 Start: 0 AP: 1 "s \\ \"0\"" Acceptance: 1 Inf(0)
+        --BODY-- State: 0 [0] 0 {0} [!0] 0 --END--"#;
     let found = slimaut::mdp::as_given_probability(
         &prism,
         &slimaut::format::parse_str(hoa).unwrap(),

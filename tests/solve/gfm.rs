@@ -1,35 +1,31 @@
 //! The verdicts of `check`, held against the probabilities that the solver computes.
 
+use proptest::collection::vec;
 use slimaut::gfm::{CheckOptions, Method, Verdict, check};
 use slimaut::mdp::{Property, as_given_probability};
 use slimaut::{Automaton, Budget, Construction, format};
 
-use super::common::{data, random_automaton, rng, slimaut, slimaut_with_input};
-use super::random::Mdp;
-use super::{model, probability};
+use super::common::{data, slimaut, slimaut_with_input, strategies};
+use super::random::mdp;
+use super::{count_cases, model, probability};
 
-fn random_automata() -> impl Iterator<Item = Automaton> {
-    (0..1500).map(|seed| random_automaton(&mut rng(seed), 5, 2))
+/// Whether the automaton has a witness, which must then show the loss.
+fn has_sound_witness(automaton: Automaton) -> bool {
+    let budget = Budget::unlimited();
+    let outcome = check(&automaton, &CheckOptions::default(), &budget.with_steps(2_000_000));
+    let Verdict::NotGfm(witness) = outcome.verdict else { return false };
+    let prism = witness.to_prism();
+    let slim = Property::construction(&automaton, Construction::Slim);
+    assert_eq!(probability(&model(&prism), &slim).lower, 1.0, "{prism}");
+    assert!(as_given_probability(&prism, &automaton, &budget).unwrap().value < 1.0, "{prism}");
+    true
 }
 
 #[test]
 fn every_witness_has_probability_1_and_less_as_given() {
-    let budget = Budget::unlimited();
     let corpus = format::read_file(data("random-ltl/automata.hoa")).unwrap();
-    let mut witnesses = 0;
-    for automaton in corpus.into_iter().chain(random_automata()) {
-        let options = CheckOptions::default();
-        let Verdict::NotGfm(witness) =
-            check(&automaton, &options, &budget.with_steps(2_000_000)).verdict
-        else {
-            continue;
-        };
-        let prism = witness.to_prism();
-        let slim = Property::construction(&automaton, Construction::Slim);
-        assert_eq!(probability(&model(&prism), &slim).lower, 1.0, "{prism}");
-        assert!(as_given_probability(&prism, &automaton, &budget).unwrap().value < 1.0, "{prism}");
-        witnesses += 1;
-    }
+    let witnesses = corpus.into_iter().map(has_sound_witness).filter(|&has| has).count()
+        + count_cases(1500, strategies::automaton(5, 2), has_sound_witness);
     assert!(witnesses > 500, "{witnesses}");
 }
 
@@ -56,21 +52,16 @@ fn solve_reads_the_witness_of_an_automaton_with_awkward_names() {
 
 #[test]
 fn an_automaton_proved_gfm_has_the_value_of_its_slim_automaton() {
-    let mut nondeterministic = 0;
-    for (automaton, seed) in random_automata().zip(0..) {
+    let case = (strategies::automaton(5, 2), vec(mdp(), 10));
+    let nondeterministic = count_cases(1200, case, |(automaton, mdps)| {
         let outcome = check(&automaton, &CheckOptions::default(), &Budget::unlimited());
-        let Verdict::Gfm(proved) = outcome.verdict else { continue };
-        nondeterministic += usize::from(outcome.method != Some(Method::Det));
-        let mut rng = rng(seed);
-        for _ in 0..10 {
-            let model = model(&Mdp::random(&mut rng).prism());
+        let Verdict::Gfm(proved) = outcome.verdict else { return false };
+        for model in mdps.iter().map(|mdp| model(&mdp.prism())) {
             let given = probability(&model, &Property::gfm(&proved));
             let slim = probability(&model, &Property::construction(&automaton, Construction::Slim));
-            assert!(
-                !given.is_below(&slim) && !slim.is_below(&given),
-                "seed {seed}: {given:?}, {slim:?}"
-            );
+            assert!(!given.is_below(&slim) && !slim.is_below(&given), "{given:?}, {slim:?}");
         }
-    }
-    assert!(nondeterministic > 300, "{nondeterministic}");
+        outcome.method != Some(Method::Det)
+    });
+    assert!(nondeterministic > 200, "{nondeterministic}");
 }

@@ -114,14 +114,16 @@ fn the_strategy_does_not_hover_either() {
 
 #[test]
 fn a_small_probability_has_six_right_digits() {
-    let ruin = "dtmc module m x : [0..100] init 1; [] x>0 & x<100 -> 1/3 : (x'=x+1) + 2/3 : (x'=x-1); endmodule";
+    let ruin = "dtmc module m x : [0..100] init 1; [] x>0 & x<100 -> 1/3 : (x'=x+1) + 2/3 : \
+        (x'=x-1); endmodule";
     assert_reaches(ruin, "x=100", 1.0 / (2_f64.powi(100) - 1.0));
 }
 
 #[test]
 fn only_an_exact_value_is_0_or_1() {
     let ladder = model(
-        "dtmc module m x : [-1..2000] init 0; [] x>=0 & x<2000 -> 0.5 : (x'=x+1) + 0.5 : (x'=-1); endmodule",
+        "dtmc module m x : [-1..2000] init 0; [] x>=0 & x<2000 -> 0.5 : (x'=x+1) + 0.5 : \
+         (x'=-1); endmodule",
     );
     let value = |formula| probability(&ladder, &property(&translated(formula)));
     assert!(value("F \"x=2000\"").value > 0.0);
@@ -135,8 +137,10 @@ fn a_block_too_dense_to_eliminate_is_iterated() {
     // Whatever the choices, each step wins with 0.01 and loses with 0.03 at best.
     let mixer = "mdp module m x : [0..20010]; over : [0..2];
         [] over=0 -> 0.01 : (over'=1) & (x'=0) + 0.03 : (over'=2) & (x'=0)
-           + 0.32 : (x'=mod(3*x+1, 20011)) + 0.32 : (x'=mod(7*x+2, 20011)) + 0.32 : (x'=mod(x+5, 20011));
-        [] over=0 -> 0.01 : (over'=1) & (x'=0) + 0.04 : (over'=2) & (x'=0) + 0.95 : (x'=mod(11*x, 20011));
+           + 0.32 : (x'=mod(3*x+1, 20011)) + 0.32 : (x'=mod(7*x+2, 20011)) + 0.32 : (x'=mod(x+5, \
+               20011));
+        [] over=0 -> 0.01 : (over'=1) & (x'=0) + 0.04 : (over'=2) & (x'=0) + 0.95 : \
+            (x'=mod(11*x, 20011));
       endmodule";
     assert_reaches(mixer, "over=1", 0.25);
 }

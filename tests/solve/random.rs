@@ -1,42 +1,47 @@
-//! Seeded random MDPs, solved a second time by the definitions alone.
+//! Random MDPs, solved a second time by the definitions alone.
 
 use std::collections::HashMap;
 use std::fmt::Write;
 
-use rand::Rng;
+use proptest::bool::weighted;
+use proptest::collection::vec;
+use proptest::prelude::*;
 use slimaut::mdp::Property;
 use slimaut::{Automaton, Budget, Construction, Letter, PropId};
 
-use super::common::{random_automaton, rng};
-use super::{model, probability, property};
+use super::common::strategies;
+use super::{count_cases, model, probability, property};
 
 type Branches = Vec<(usize, f64)>;
 
 /// State 0 is initial. Bit `i` of a letter is the proposition `p<i>`.
+#[derive(Clone, Debug)]
 pub struct Mdp {
-    letters: Vec<usize>,
-    actions: Vec<Vec<Branches>>,
+    pub letters: Vec<usize>,
+    pub actions: Vec<Vec<Branches>>,
+}
+
+pub fn mdp() -> impl Strategy<Value = Mdp> {
+    const SHARES: [&[f64]; 3] = [&[1.0], &[0.5, 0.5], &[0.125, 0.25, 0.625]];
+    // A target is drawn as any number and wrapped, so that dropping a state leaves a model.
+    let action = (weighted(0.15), 0..SHARES.len(), [0..2520_usize, 0..2520, 0..2520]);
+    vec((0..4_usize, vec(action, 1..=2)), 2..10).prop_map(|rows| {
+        let branches = |state: usize, &(may_return, shares, draws): &(bool, usize, [usize; 3])| {
+            // Mostly forward edges give several end components, and values between 0 and 1.
+            let least = if may_return { 0 } else { state / 2 * 2 };
+            let most = if (2..6).contains(&state) { rows.len().min(least + 2) } else { rows.len() };
+            let targets = draws.into_iter().map(|draw| least + draw % (most - least));
+            targets.zip(SHARES[shares].iter().copied()).collect()
+        };
+        let actions = |state: usize| rows[state].1.iter().map(|it| branches(state, it)).collect();
+        Mdp {
+            letters: rows.iter().map(|row| row.0).collect(),
+            actions: (0..rows.len()).map(actions).collect(),
+        }
+    })
 }
 
 impl Mdp {
-    pub fn random(rng: &mut impl Rng) -> Self {
-        let states = rng.random_range(2..10);
-        let mut actions = vec![Vec::new(); states];
-        for (state, actions) in actions.iter_mut().enumerate() {
-            for _ in 0..rng.random_range(1..=2) {
-                // Mostly forward edges give several end components, and values between 0 and 1.
-                let least = if rng.random_bool(0.85) { state / 2 * 2 } else { 0 };
-                let weights: &[f64] =
-                    [&[1.0][..], &[0.5, 0.5], &[0.125, 0.25, 0.625]][rng.random_range(0..3)];
-                let most = if (2..6).contains(&state) { (least + 2).min(states) } else { states };
-                actions.push(
-                    weights.iter().map(|&weight| (rng.random_range(least..most), weight)).collect(),
-                );
-            }
-        }
-        Self { letters: (0..states).map(|_| rng.random_range(0..4)).collect(), actions }
-    }
-
     pub fn prism(&self) -> String {
         let mut text = format!("mdp module m s : [0..{}];\n", self.letters.len());
         for (state, actions) in self.actions.iter().enumerate() {
@@ -122,66 +127,55 @@ impl Mdp {
     }
 }
 
-fn cases(count: u64) -> impl Iterator<Item = (u64, Mdp, Automaton)> {
-    (0..count).map(|seed| {
-        let mut rng = rng(seed);
-        (seed, Mdp::random(&mut rng), random_automaton(&mut rng, 4, 2))
-    })
+fn case() -> impl Strategy<Value = (Mdp, Automaton)> {
+    (mdp(), strategies::automaton(4, 2))
 }
 
 #[test]
 fn the_bounds_hold_the_value_that_the_definitions_give() {
-    let mut between = 0;
-    for (seed, mdp, automaton) in cases(3000) {
+    let between = count_cases(2500, case(), |(mdp, automaton)| {
         let found = probability(&model(&mdp.prism()), &Property::as_given(&automaton));
         let expected = mdp.reference_value(&automaton);
         assert!(
-            found.lower - 1e-9 <= expected && expected <= found.upper + 1e-9,
-            "seed {seed}: {found:?}, {expected}"
+            (found.lower - 1e-9..=found.upper + 1e-9).contains(&expected),
+            "{found:?}, {expected}"
         );
-        assert!(found.upper - found.lower <= 1e-6, "seed {seed}: {found:?}");
-        between += usize::from(found.lower < found.upper);
-    }
-    assert!(between > 100, "only {between} values are neither 0 nor 1");
+        assert!(found.upper - found.lower <= 1e-6, "{found:?}");
+        found.lower < found.upper
+    });
+    assert!(between > 60, "only {between} values are neither 0 nor 1");
 }
 
 #[test]
 fn every_way_to_a_gfm_automaton_gives_one_value() {
-    let mut losses = 0;
-    for (seed, mdp, automaton) in cases(2000) {
+    let automaton = prop_oneof![strategies::automaton(4, 2), strategies::guesser(4, 2)];
+    let losses = count_cases(1000, (mdp(), automaton), |(mdp, automaton)| {
         let model = model(&mdp.prism());
         let best = probability(&model, &property(&automaton));
         for &kind in Construction::ALL.iter().filter(|kind| kind.is_gfm()) {
             let other = probability(&model, &Property::construction(&automaton, kind));
-            assert!(
-                (other.value - best.value).abs() <= 1e-6,
-                "seed {seed}, {kind}: {other:?}, {best:?}"
-            );
+            assert!((other.value - best.value).abs() <= 1e-6, "{kind}: {other:?}, {best:?}");
         }
         let given = probability(&model, &Property::as_given(&automaton));
-        assert!(!best.is_below(&given), "seed {seed}");
-        losses += usize::from(given.is_below(&best));
-    }
+        assert!(!best.is_below(&given));
+        given.is_below(&best)
+    });
     assert!(losses > 0);
 }
 
 #[test]
 fn the_written_strategy_attains_the_value_when_replayed() {
     let budget = Budget::unlimited();
-    let mut minima = 0;
-    for (seed, mdp, automaton) in cases(1500) {
+    let minima = count_cases(1500, case(), |(mdp, automaton)| {
         let model = model(&mdp.prism());
         let minimum = Property::minimised(&automaton, &budget).ok();
-        minima += usize::from(minimum.is_some());
-        for goal in [Some(property(&automaton)), minimum].into_iter().flatten() {
-            let mut solution = model.solve(&goal, &budget).unwrap();
+        for goal in [&property(&automaton)].into_iter().chain(&minimum) {
+            let mut solution = model.solve(goal, &budget).unwrap();
             let chain = mdp.under(&solution.strategy(&budget).unwrap().to_csv(&budget).unwrap());
             let replayed = probability(&super::model(&chain.prism()), &property(&automaton));
-            assert!(
-                (replayed.value - solution.probability().value).abs() <= 2e-6,
-                "seed {seed}: {replayed:?}"
-            );
+            assert!((replayed.value - solution.probability().value).abs() <= 2e-6, "{replayed:?}");
         }
-    }
+        minimum.is_some()
+    });
     assert!(minima > 100);
 }

@@ -1,146 +1,224 @@
 //! The model and the properties that `solve` and `learn` work on.
 
-use std::io::{self, Read};
-use std::path::{Path, PathBuf};
-use std::sync::{Arc, OnceLock};
+use std::io;
+use std::path::Path;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use rustc_hash::FxHashMap;
 use serde_json::json;
-use slimaut::mdp::{Model, Observer, Program};
+use slimaut::mdp::{Checker, Model, PropertyFile, Query};
 use slimaut::{Error, Source};
 
-use crate::cli::Common;
-use crate::cli::input::{Input, Origin, Reading};
+use super::arguments::{SubjectArgs, is_standard_input, read};
+use crate::cli::common::Common;
+use crate::cli::input::{Input, Origin};
 use crate::cli::job::Job;
-use crate::cli::output::{Answer, one_line};
+use crate::cli::output::{self, Answer, one_line};
 
-#[derive(clap::Args)]
-pub struct SubjectArgs {
-    /// An `mdp` or `dtmc` in the PRISM language; `-` for standard input
-    model: PathBuf,
-    /// The property, as an LTL formula over labels, Boolean variables and quoted expressions; may
-    /// be repeated
-    #[arg(short = 'f', long = "formula", value_name = "FORMULA", allow_hyphen_values = true)]
-    formulas: Vec<String>,
-    /// A file with one formula a line
-    #[arg(short = 'F', long = "formula-file", value_name = "FILE")]
-    formula_files: Vec<PathBuf>,
-    /// The property, as an automaton in HOA; `-` for standard input
-    #[arg(short = 'a', long = "automaton", value_name = "FILE")]
-    automata: Vec<PathBuf>,
-    /// Values for the constants that the model leaves open
-    #[arg(long = "const", value_name = "NAME=VALUE,…", value_delimiter = ',', value_parser = constant)]
-    constants: Vec<(String, String)>,
-    #[command(flatten)]
-    pub reading: Reading,
+type Inputs = Vec<Result<Input, Error>>;
+
+/// A property of a file.
+#[derive(Clone, Copy)]
+struct Place {
+    file: usize,
+    index: usize,
 }
 
-fn constant(text: &str) -> Result<(String, String), String> {
-    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE, as in N=5,p=0.1")?;
-    Ok((name.trim().to_owned(), value.trim().to_owned()))
-}
-
-impl SubjectArgs {
-    /// The properties: formulas, then files of formulas, then automata. `None` if no flag names
-    /// any. `file_flag` is a flag in use that writes one file, and so allows one property.
-    pub fn properties(
-        &self,
-        file_flag: Option<&str>,
-        common: &Common,
-    ) -> Result<Option<Vec<Result<Input, Error>>>, Error> {
-        let origins: Vec<_> = (self
-            .formulas
-            .iter()
-            .zip(1..)
-            .map(|(text, number)| Origin::Formula(text.clone(), number)))
-        .chain(self.formula_files.iter().cloned().map(Origin::Formulas))
-        .chain(self.automata.iter().cloned().map(Origin::Automata))
-        .collect();
-        let files = [&self.model].into_iter().chain(&self.formula_files).chain(&self.automata);
-        if files.filter(|path| *path == Path::new("-")).count() > 1 {
-            return Err(Error::Invalid("standard input can be read only once".to_owned()));
-        }
-        let inputs: Vec<_> = origins.iter().flat_map(|origin| origin.inputs(common)).collect();
-        match file_flag {
-            Some(flag) if inputs.len() != 1 => Err(Error::Invalid(format!(
-                "{flag} needs exactly one property, not {}",
-                inputs.len()
-            ))),
-            _ => Ok((!origins.is_empty()).then_some(inputs)),
-        }
-    }
-
-    /// Fails if writing `output` would fail at the end of the work, or would replace an input.
-    pub fn check_output(&self, output: Option<&Path>) -> Result<(), Error> {
-        let Some(output) = output else { return Ok(()) };
-        let mut inputs = [&self.model].into_iter().chain(&self.formula_files).chain(&self.automata);
-        if output.canonicalize().is_ok_and(|output| {
-            inputs.any(|input| input.canonicalize().is_ok_and(|input| input == output))
-        }) {
-            return Err(Error::Invalid(format!(
-                "{} is an input, and will not be overwritten",
-                output.display()
-            )));
-        }
-        if output.is_dir() {
-            return Err(Error::io(output, io::ErrorKind::IsADirectory.into()));
-        }
-        let folder = output.parent().filter(|folder| !folder.as_os_str().is_empty());
-        folder.map_or(Ok(()), |folder| {
-            folder.metadata().map(drop).map_err(|cause| Error::io(output, cause))
-        })
-    }
-
-    pub fn subject(&self) -> Subject<'_> {
-        Subject { args: self, program: OnceLock::new(), model: OnceLock::new() }
-    }
-
-    fn source(&self) -> Result<Source, Error> {
-        if self.model != Path::new("-") {
-            return Source::read(&self.model);
-        }
-        let mut bytes = Vec::new();
-        io::stdin().read_to_end(&mut bytes).map_err(|cause| Error::io("<stdin>", cause))?;
-        Ok(Source::from_bytes("<stdin>", bytes))
-    }
-}
-
-/// A model that is read and explored once, by the first property that needs it.
+/// A model that is read once, by the first property that needs it.
 pub struct Subject<'a> {
     args: &'a SubjectArgs,
-    program: OnceLock<Result<Arc<Program>, Error>>,
-    model: OnceLock<Result<Model, Error>>,
+    /// The file of the second argument comes first, and its definitions serve all properties.
+    files: Vec<PropertyFile>,
+    /// By the number of an input, where it stands if it is from a property file.
+    places: FxHashMap<usize, Place>,
+    checkers: OnceLock<Result<Checkers, Error>>,
+    has_warned_of_deadlocks: AtomicBool,
 }
 
-impl Subject<'_> {
+struct Checkers {
+    common: Checker,
+    /// `None` for the file that `common` has.
+    of_file: Vec<Option<Result<Checker, Error>>>,
+}
+
+impl<'a> Subject<'a> {
+    /// With its properties: those of the second argument, then formulas, files of formulas, and
+    /// automata; `None` if no argument names any. `file_flag` is a flag in use that writes one
+    /// file, and so allows one property.
+    pub fn new(
+        args: &'a SubjectArgs,
+        file_flag: Option<&str>,
+        common: &Common,
+    ) -> Result<(Self, Option<Inputs>), Error> {
+        if args.files().filter(|path| is_standard_input(path)).count() > 1 {
+            return Err(Error::Invalid("standard input can be read only once".to_owned()));
+        }
+        let mut subject = Self {
+            args,
+            files: Vec::new(),
+            places: FxHashMap::default(),
+            checkers: OnceLock::new(),
+            has_warned_of_deadlocks: AtomicBool::new(false),
+        };
+        let has_flags = args.formulas.len() + args.formula_files.len() + args.automata.len() > 0;
+        let mut inputs = Inputs::new();
+        if let Some(path) = &args.properties {
+            let file = PropertyFile::parse(read(path)?)?;
+            let is_asked = !has_flags || !args.picked.is_empty();
+            subject.add_file(path, file, is_asked, &mut inputs)?;
+        }
+        let formulas = args.formulas.iter().zip(1..);
+        inputs.extend(formulas.map(|(text, number)| Ok(Input::formula(text, number))));
+        for path in &args.formula_files {
+            if let Err(error) = subject.add_formula_file(path, &mut inputs) {
+                inputs.push(Err(error));
+            }
+        }
+        let automata = args.automata.iter().cloned().map(Origin::Automata);
+        inputs.extend(automata.flat_map(|origin| origin.inputs(common)));
+        if !args.picked.is_empty() && subject.files.is_empty() {
+            return Err(Error::Invalid("--property needs a property file".to_owned()));
+        }
+        match (file_flag, inputs.len()) {
+            (Some(flag), count) if count != 1 => {
+                Err(Error::Invalid(format!("{flag} needs exactly one property, not {count}")))
+            }
+            _ => Ok((subject, (has_flags || args.properties.is_some()).then_some(inputs))),
+        }
+    }
+
+    fn add_file(
+        &mut self,
+        path: &Path,
+        file: PropertyFile,
+        is_asked: bool,
+        inputs: &mut Inputs,
+    ) -> Result<(), Error> {
+        let is_picked_from = self.args.properties.is_none() || self.files.is_empty();
+        let indices: Vec<usize> = match &self.args.picked[..] {
+            _ if !is_asked => Vec::new(),
+            picked @ [_, ..] if is_picked_from => {
+                picked.iter().map(|name| file.find(name)).collect::<Result<_, _>>()?
+            }
+            _ => (0..file.len()).collect(),
+        };
+        if is_asked && indices.is_empty() {
+            output::warn(Error::io(path, io::Error::other("there is no property in it")));
+        }
+        for index in indices {
+            let name = file.name(index).or(file.text(index)).unwrap_or_default();
+            inputs.push(Ok(Input::Formula(Source::new(path.display().to_string(), name))));
+            self.places.insert(inputs.len(), Place { file: self.files.len(), index });
+        }
+        self.files.push(file);
+        Ok(())
+    }
+
+    fn add_formula_file(&mut self, path: &Path, inputs: &mut Inputs) -> Result<(), Error> {
+        let source = read(path)?;
+        if PropertyFile::recognises(source.text()) {
+            return self.add_file(path, PropertyFile::parse(source)?, true, inputs);
+        }
+        let before = inputs.len();
+        for (line, number) in source.text().lines().zip(1..) {
+            if !matches!(line.trim_start().chars().next(), None | Some('#')) {
+                let line = Source::new(source.name(), line).starting_at(number, 1);
+                inputs.push(Ok(Input::Formula(line)));
+            }
+        }
+        if inputs.len() == before {
+            output::warn(Error::io(source.name(), io::Error::other("there is no input in it")));
+        }
+        Ok(())
+    }
+
     pub fn name(&self) -> String {
         self.args.model.display().to_string()
     }
 
-    /// The model. A proposition that it lacks is an error before any state is listed.
-    pub fn model(
-        &self,
-        propositions: &[String],
-        job: &mut Job,
-        observer: Observer<'_>,
-    ) -> Result<&Model, Error> {
-        let parse = || {
-            let constants: Vec<_> =
-                self.args.constants.iter().map(|(name, value)| (&**name, &**value)).collect();
-            let program = Program::parse(&self.args.source()?, &constants, &job.budget)?;
-            job.warnings.extend(program.warnings().iter().map(ToString::to_string));
-            Ok(Arc::new(program))
+    fn load(&self, job: &mut Job) -> Result<Checkers, Error> {
+        let given = |keep: &dyn Fn(&str) -> bool| -> Vec<(&str, &str)> {
+            let all = self.args.constants.iter().map(|(name, value)| (&**name, &**value));
+            all.filter(|(name, _)| keep(name)).collect()
         };
-        let program = self.program.get_or_init(parse).as_ref().map_err(again)?;
-        program.check_propositions(propositions, &job.budget)?;
-        let explore = || {
-            let model = Model::explore(Arc::clone(program), &job.budget, observer)?;
-            job.warnings.extend(model.deadlocks().next().map(|first| {
-                let (name, count) = (one_line(&self.name()), counted(model.deadlock_count(), "state"));
-                format!("{name}: no command is enabled in {count}; each deadlock gets a self-loop; the first is {first}")
-            }));
-            Ok(model)
+        let (first, others) = self.files.split_at(self.args.properties.iter().count());
+        let constants = given(&|name| !others.iter().any(|file| file.declares(name)));
+        let (path, budget) = (&self.args.model, &job.budget);
+        let common = match is_standard_input(path) {
+            true => Checker::parse(&read(path)?, first.first(), &constants, budget)?,
+            false => Checker::read(path, first.first(), &constants, budget)?,
         };
-        self.model.get_or_init(explore).as_ref().map_err(again)
+        let own = |file: &PropertyFile| {
+            Some(common.with_properties(file, &given(&|name| file.declares(name)), budget))
+        };
+        let of_file = first.iter().map(|_| None).chain(others.iter().map(own)).collect();
+        job.warnings.extend(common.warnings().iter().map(ToString::to_string));
+        Ok(Checkers { common, of_file })
+    }
+
+    /// The checker for the input of `job`.
+    pub fn checker(&self, job: &mut Job) -> Result<&Checker, Error> {
+        let checkers = self.checkers.get_or_init(|| self.load(job)).as_ref().map_err(again)?;
+        let own =
+            self.places.get(&job.index).and_then(|place| checkers.of_file[place.file].as_ref());
+        own.map_or(Ok(&checkers.common), |checker| checker.as_ref().map_err(again))
+    }
+
+    /// What an input asks. A name that the model lacks is an error before any state is listed.
+    pub fn query(&self, input: &Input, job: &mut Job) -> Result<Query, Error> {
+        let query = match (input, self.places.get(&job.index)) {
+            (_, Some(place)) => self.checker(job)?.file_query(place.index, &job.budget)?,
+            (Input::Formula(source), _) => self.checker(job)?.query(source, &job.budget)?,
+            (Input::Automaton(_), _) => {
+                let automaton = self.args.reading.automaton(input, job)?;
+                self.checker(job)?.automaton_query(automaton, &job.budget)?
+            }
+        };
+        job.warnings.extend(query.warnings().iter().map(ToString::to_string));
+        Ok(query)
+    }
+
+    /// The text of the input of `job`, if that is from a property file.
+    pub fn property_text(&self, job: &Job) -> Option<&str> {
+        let place = self.places.get(&job.index)?;
+        self.files[place.file].text(place.index)
+    }
+
+    /// The size of a model, or of the part that was listed; the text has no line end. The first
+    /// model with deadlocks draws a warning.
+    pub fn size(&self, model: &Model, job: &mut Job) -> Answer {
+        if let Some(first) = model.deadlocks().next()
+            && !self.has_warned_of_deadlocks.swap(true, Relaxed)
+        {
+            let (name, count) = (one_line(&self.name()), counted(model.deadlock_count(), "state"));
+            job.warnings.push(format!(
+                "{name}: no command is enabled in {count}; each deadlock gets a self-loop; the \
+                 first is {first}"
+            ));
+        }
+        let initial = match model.initial_count() {
+            1 => String::new(),
+            count => format!(" ({count} initial)"),
+        };
+        let states = counted(model.state_count(), "state") + &initial;
+        let choices = counted(model.choice_count(), "choice");
+        let text = match model.is_whole() {
+            true => {
+                format!("{states}, {choices}, {}", counted(model.transition_count(), "transition"))
+            }
+            false => format!("{states} needed"),
+        };
+        let of_whole = |count: usize| model.is_whole().then_some(count);
+        let keys = json!({
+            "model_states": of_whole(model.state_count()),
+            "model_choices": of_whole(model.choice_count()),
+            "model_transitions": of_whole(model.transition_count()),
+            "initial_states": model.initial_count(),
+            "deadlocks": of_whole(model.deadlock_count()),
+            "explored_states": model.state_count(),
+        });
+        Answer::new(text, keys)
     }
 }
 
@@ -158,27 +236,4 @@ fn again(error: &Error) -> Error {
 
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// The size of a model. The text has no line end.
-pub fn size(model: &Model) -> Answer {
-    let (states, choices, transitions) =
-        (model.state_count(), model.choice_count(), model.transition_count());
-    let initial = match model.initial_count() {
-        1 => String::new(),
-        count => format!(" ({count} initial)"),
-    };
-    let parts = [
-        counted(states, "state") + &initial,
-        counted(choices, "choice"),
-        counted(transitions, "transition"),
-    ];
-    let keys = json!({
-        "model_states": states,
-        "model_choices": choices,
-        "model_transitions": transitions,
-        "initial_states": model.initial_count(),
-        "deadlocks": model.deadlock_count(),
-    });
-    Answer::new(parts.join(", "), keys)
 }

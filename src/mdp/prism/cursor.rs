@@ -1,8 +1,8 @@
 //! The parser's place among the tokens.
 
+use super::fault::{Fault, MAX_NESTING};
 use super::lexer::{Token, tokens};
 use super::syntax::{Name, Span};
-use super::{Fault, MAX_NESTING};
 
 const KEYWORDS: [&str; 17] = [
     "bool",
@@ -24,16 +24,57 @@ const KEYWORDS: [&str; 17] = [
     "true",
 ];
 
+/// What may stand at the cursor.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Context {
+    /// An expression, as in a model.
+    Model,
+    /// The same, but another may follow at once, as in `F<=k (a)`.
+    Bound,
+    /// Also labels, `P` and `filter`.
+    State,
+    /// Also temporal operators.
+    Path,
+    /// The operand of a temporal operator, up to the next parenthesis.
+    Operand,
+}
+
 pub(super) struct Cursor<'a> {
     text: &'a str,
+    /// What is added to an offset in `text` to make a [`Span`].
+    start: usize,
     tokens: Vec<(Token, Span)>,
-    next: usize,
+    /// The place of the next token. Set it to go back.
+    pub next: usize,
     depth: usize,
+    pub context: Context,
+    /// Whether it has read something that only has one meaning, but that PRISM refuses.
+    pub was_lenient: bool,
 }
 
 impl<'a> Cursor<'a> {
-    pub fn new(text: &'a str) -> Result<Self, Fault> {
-        Ok(Self { text, tokens: tokens(text)?, next: 0, depth: 0 })
+    pub fn new(text: &'a str, start: usize, context: Context) -> Self {
+        Self { text, start, tokens: tokens(text), next: 0, depth: 0, context, was_lenient: false }
+    }
+
+    /// Runs `parse` in another context.
+    pub fn within<T>(&mut self, context: Context, parse: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.context, context);
+        let result = parse(self);
+        self.context = outer;
+        result
+    }
+
+    /// The text of the last token taken.
+    pub fn behind(&self) -> &'a str {
+        self.next.checked_sub(1).map_or("", |last| &self.text[self.tokens[last].1.clone()])
+    }
+
+    /// Whether the next token is the first on its line.
+    pub fn starts_line(&self) -> bool {
+        let gap =
+            |last: usize| self.text.get(self.tokens[last].1.end..self.tokens[self.next].1.start);
+        self.next.checked_sub(1).and_then(gap).is_none_or(|gap| gap.contains('\n'))
     }
 
     pub fn token(&self) -> Token {
@@ -41,12 +82,13 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn span(&self) -> Span {
-        self.tokens[self.next].1.clone()
+        let span = &self.tokens[self.next].1;
+        self.start + span.start..self.start + span.end
     }
 
     /// From `start` to the end of the last token taken.
     pub fn span_from(&self, start: usize) -> Span {
-        start..self.tokens[self.next.saturating_sub(1)].1.end
+        start..self.start + self.tokens[self.next.saturating_sub(1)].1.end
     }
 
     /// The text of the next token.
@@ -76,6 +118,13 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn expected(&self, what: &str) -> Fault {
+        if let (Token::Stray, Some(stray)) = (self.token(), self.peek().chars().next()) {
+            let message = match stray {
+                '"' => "this quotation mark is not closed on its line".to_owned(),
+                _ => format!("unexpected character {stray:?}"),
+            };
+            return Fault::at(&self.span(), message);
+        }
         let found: String = self.peek().chars().take(40).collect();
         let found =
             if found.is_empty() { "the end of the text".to_owned() } else { format!("`{found}`") };
@@ -91,6 +140,15 @@ impl<'a> Cursor<'a> {
             return Err(self.expected(what));
         }
         let name = Name { text: self.peek().to_owned(), span: self.span() };
+        self.advance();
+        Ok(name)
+    }
+
+    pub fn quoted(&mut self, what: &str) -> Result<Name, Fault> {
+        if self.token() != Token::Quoted {
+            return Err(self.expected(what));
+        }
+        let name = Name { text: self.peek().trim_matches('"').to_owned(), span: self.span() };
         self.advance();
         Ok(name)
     }

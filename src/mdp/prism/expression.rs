@@ -8,7 +8,7 @@ pub(super) const MAX_INTEGER: f64 = 9_007_199_254_740_991.0;
 
 /// Each numeric type includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Type {
+pub(crate) enum Type {
     Bool,
     Int,
     /// Made of integers with `/`. PRISM takes it for a double and Storm for an integer, so here it
@@ -29,7 +29,7 @@ impl fmt::Display for Type {
 
 /// Why an expression has no value.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
-pub(super) enum Undefined {
+pub(crate) enum Undefined {
     #[error("`mod` needs a positive divisor")]
     Modulus,
     #[error("a quotient must be an integer but is not (`floor` rounds it)")]
@@ -43,7 +43,7 @@ pub(super) enum Undefined {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Operator {
+pub(crate) enum Operator {
     Add,
     Subtract,
     Multiply,
@@ -64,7 +64,7 @@ pub(super) enum Operator {
 
 impl Operator {
     #[inline]
-    fn apply(self, left: f64, right: f64, result: Type) -> Result<f64, Undefined> {
+    pub fn apply(self, left: f64, right: f64, result: Type) -> Result<f64, Undefined> {
         let value = match self {
             Self::Add => left + right,
             Self::Subtract => left - right,
@@ -103,8 +103,8 @@ fn whole(quotient: f64) -> Result<f64, Undefined> {
     if quotient == quotient as i64 as f64 { Ok(quotient) } else { Err(Undefined::Fraction) }
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Rounding {
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Rounding {
     /// The value must be an integer already.
     Forbidden,
     Down,
@@ -113,13 +113,27 @@ pub(super) enum Rounding {
     Nearest,
 }
 
-/// An operator with its right operand and the type of its result.
-pub(super) type Step = (Operator, Expression, Type);
+impl Rounding {
+    pub fn apply(self, value: f64) -> Result<f64, Undefined> {
+        exact(match self {
+            Self::Forbidden => whole(value)?,
+            Self::Down => value.floor(),
+            Self::Up => value.ceil(),
+            Self::Nearest => value.floor() + f64::from(value - value.floor() >= 0.5),
+        })
+    }
+}
 
-#[derive(Clone, Debug)]
-pub(super) enum Expression {
+/// An operator with its right operand and the type of its result.
+pub(crate) type Step = (Operator, Expression, Type);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Expression {
     Constant(f64),
     Variable(usize),
+    /// In a property, a value that is computed for each state beforehand. It is read like a
+    /// variable, from a place after the last one, but need not be an integer.
+    Column(usize),
     /// `low <= variable <= high`: the form of most tests in guards.
     Within {
         variable: usize,
@@ -145,7 +159,7 @@ impl Expression {
     pub fn value(&self, values: &[f64]) -> Result<f64, Undefined> {
         match *self {
             Self::Constant(value) => Ok(value),
-            Self::Variable(variable) => Ok(values[variable]),
+            Self::Variable(place) | Self::Column(place) => Ok(values[place]),
             Self::Within { variable, low, high } => {
                 Ok((low..=high).contains(&values[variable]).into())
             }
@@ -160,17 +174,11 @@ impl Expression {
 
     fn compound_value(&self, values: &[f64]) -> Result<f64, Undefined> {
         match self {
-            Self::Constant(_) | Self::Variable(_) | Self::Within { .. } => self.value(values),
-            Self::Not(inner) => Ok(1.0 - inner.value(values)?),
-            Self::Round(rounding, inner) => {
-                let value = inner.value(values)?;
-                exact(match rounding {
-                    Rounding::Forbidden => whole(value)?,
-                    Rounding::Down => value.floor(),
-                    Rounding::Up => value.ceil(),
-                    Rounding::Nearest => value.floor() + f64::from(value - value.floor() >= 0.5),
-                })
+            Self::Constant(_) | Self::Variable(_) | Self::Column(_) | Self::Within { .. } => {
+                self.value(values)
             }
+            Self::Not(inner) => Ok(1.0 - inner.value(values)?),
+            Self::Round(rounding, inner) => rounding.apply(inner.value(values)?),
             Self::All(parts) | Self::Any(parts) => {
                 let decisive = matches!(self, Self::Any(_));
                 for part in parts {
@@ -199,9 +207,11 @@ impl Expression {
     /// Whether `test` holds for every direct operand.
     pub fn all_operands(&self, mut test: impl FnMut(&Self) -> bool) -> bool {
         match self {
-            Self::Constant(_) | Self::Variable(_) | Self::Within { .. } | Self::Among { .. } => {
-                true
-            }
+            Self::Constant(_)
+            | Self::Variable(_)
+            | Self::Column(_)
+            | Self::Within { .. }
+            | Self::Among { .. } => true,
             Self::Not(inner) | Self::Round(_, inner) => test(inner),
             Self::All(parts) | Self::Any(parts) => parts.iter().all(test),
             Self::Chain(first, steps) => test(first) && steps.iter().all(|step| test(&step.1)),
@@ -216,10 +226,22 @@ impl Expression {
     pub fn reads_only(&self, count: usize) -> bool {
         match self {
             Self::Variable(variable)
+            | Self::Column(variable)
             | Self::Within { variable, .. }
             | Self::Among { variable, .. } => *variable < count,
             _ => self.all_operands(|operand| operand.reads_only(count)),
         }
+    }
+
+    /// Adds the place of each column that it reads.
+    pub fn columns(&self, found: &mut Vec<usize>) {
+        if let Self::Column(place) = self {
+            found.push(*place);
+        }
+        self.all_operands(|operand| {
+            operand.columns(found);
+            true
+        });
     }
 
     /// The parts of a conjunction; any other expression is its own only part.

@@ -2,7 +2,6 @@
 
 use logos::Logos;
 
-use super::Fault;
 use super::syntax::Span;
 
 /// Keywords are words too: the parser tells them from names.
@@ -18,8 +17,10 @@ pub(super) enum Token {
     Decimal,
     #[token("\"", rest_of_string)]
     Quoted,
-    #[regex(r"<=>|=>|->|<=|>=|!=|\.\.|[-+*/^<>=!&|?:;,'()\[\]{}]")]
+    #[regex(r"<=>|=>|->|<=|>=|!=|\.\.|[-+*/%^<>=!&|?:;,'()\[\]{}]")]
     Symbol,
+    /// No token. It is an error once the parser gets there.
+    Stray,
     End,
 }
 
@@ -42,20 +43,9 @@ fn rest_of_string(lexer: &mut logos::Lexer<'_, Token>) -> bool {
 }
 
 /// The tokens of `text`, closed by [`Token::End`].
-pub(super) fn tokens(text: &str) -> Result<Vec<(Token, Span)>, Fault> {
-    let mut tokens = Vec::new();
-    for (token, span) in Token::lexer(text).spanned() {
-        let Ok(token) = token else {
-            let message = match text.get(span.start..).and_then(|rest| rest.chars().next()) {
-                Some('"') => "this quotation mark is not closed on its line".to_owned(),
-                Some(character) => format!("unexpected character {character:?}"),
-                None => "unexpected character".to_owned(),
-            };
-            return Err(Fault::at(&span, message));
-        };
-        tokens.push((token, span));
-    }
+pub(super) fn tokens(text: &str) -> Vec<(Token, Span)> {
     let end = text.trim_end().len();
-    tokens.push((Token::End, end..end));
-    Ok(tokens)
+    let found = Token::lexer(text).spanned();
+    let found = found.map(|(token, span)| (token.unwrap_or(Token::Stray), span));
+    found.chain([(Token::End, end..end)]).collect()
 }

@@ -5,11 +5,12 @@ use std::ops::Range;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::compiler::Compiler;
 use super::expression::{Expression, Type};
-use super::scope::{Compiler, Meaning, Renaming, Scope};
+use super::fault::{Fault, MAX_NESTING};
+use super::scope::{Meaning, Renaming, Scope};
 use super::syntax::{self, Body, Declaration, Domain, Module, Name, Span, Term};
 use super::variables::Variables;
-use super::{Fault, MAX_NESTING};
 
 /// A module as a written body under a renaming.
 pub(super) struct Instance<'a> {
@@ -63,6 +64,7 @@ pub(super) fn instances<'a>(
     let mut count = globals;
     let instance = |(name, module): &'a (Name, Module)| {
         let (body, renaming) = resolve(name, module, &by_name)?;
+        refuse_renamed_formulas(module, scope)?;
         let first = count;
         for declaration in &body.variables {
             let old = &declaration.name;
@@ -82,6 +84,22 @@ pub(super) fn instances<'a>(
         Ok(Instance { name, body, renaming, variables: first..count })
     };
     modules.iter().map(instance).collect()
+}
+
+fn refuse_renamed_formulas(module: &Module, scope: &Scope) -> Result<(), Fault> {
+    let Module::Renamed { renaming, .. } = module else { return Ok(()) };
+    let is_formula =
+        |name: &Name| matches!(scope.meanings.get(&name.text), Some(Meaning::Formula(_)));
+    match renaming.iter().find(|(old, new)| is_formula(old) && old.text != new.text) {
+        Some((Name { text, span }, _)) => Err(Fault::at(
+            span,
+            format!(
+                "the formula `{text}` cannot be renamed, as formulas are written out before a \
+                 module is copied; rename the names in it"
+            ),
+        )),
+        None => Ok(()),
+    }
 }
 
 fn resolve<'a>(

@@ -1,12 +1,11 @@
 //! The grammar of declarations, modules and commands.
 
-use super::Fault;
-use super::cursor::Cursor;
+use super::cursor::{Context, Cursor};
 use super::expression::Type;
+use super::fault::Fault;
 use super::lexer::Token;
 use super::syntax::{
-    Body, Command, Constant, Declaration, Domain, File, Module, Name, Process, Sharing, Term,
-    Update,
+    Body, Command, Constant, Declaration, Domain, File, Module, Name, Term, Update,
 };
 
 const OTHER_MODEL_TYPES: [&str; 16] = [
@@ -36,7 +35,7 @@ fn unsupported(cursor: &Cursor<'_>, what: &str) -> Fault {
 }
 
 pub(super) fn file(text: &str) -> Result<File, Fault> {
-    let mut cursor = Cursor::new(text)?;
+    let mut cursor = Cursor::new(text, 0, Context::Model);
     let mut file = File::default();
     let mut has_type = false;
     while cursor.token() != Token::End {
@@ -47,7 +46,6 @@ pub(super) fn file(text: &str) -> Result<File, Fault> {
                 return twice("a type");
             }
             "init" if file.initial.is_some() => return twice("an `init` block"),
-            "system" if file.system.is_some() => return twice("a `system` block"),
             "mdp" | "nondeterministic" | "dtmc" | "probabilistic" => {
                 (has_type, file.is_chain) = (true, matches!(keyword, "dtmc" | "probabilistic"));
                 cursor.advance();
@@ -69,7 +67,8 @@ pub(super) fn file(text: &str) -> Result<File, Fault> {
 }
 
 impl Cursor<'_> {
-    fn item(&mut self, file: &mut File) -> Result<(), Fault> {
+    /// Reads a constant, formula or label if one is next, and tells whether one was.
+    pub fn shared_item(&mut self, file: &mut File) -> Result<bool, Fault> {
         if self.eat("const") {
             let types = [("int", Type::Int), ("double", Type::Double), ("bool", Type::Bool)];
             let kind = types
@@ -84,7 +83,17 @@ impl Cursor<'_> {
         } else if self.eat("label") {
             file.labels
                 .push((self.quoted("the label's name in double quotes")?, self.definition()?));
-        } else if self.eat("global") {
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
+
+    fn item(&mut self, file: &mut File) -> Result<(), Fault> {
+        if self.shared_item(file)? {
+            return Ok(());
+        }
+        if self.eat("global") {
             file.globals.push(self.declaration()?);
         } else if self.eat("module") {
             file.modules.push((self.name("the module's name")?, self.module()?));
@@ -92,32 +101,16 @@ impl Cursor<'_> {
             file.initial = Some(self.term()?);
             self.expect("endinit")?;
         } else if self.eat("system") {
-            self.skip_title();
-            file.system = Some(self.process()?);
-            self.expect("endsystem")?;
+            self.system(&mut file.systems)?;
         } else if self.eat("rewards") {
             self.skip_rewards()?;
         } else {
             return Err(self.expected(
-                "`mdp`, `dtmc`, `const`, `formula`, `label`, `global`, `module`, `init`, `rewards` or `system`",
+                "`mdp`, `dtmc`, `const`, `formula`, `label`, `global`, `module`, `init`, \
+                 `rewards` or `system`",
             ));
         }
         Ok(())
-    }
-
-    fn quoted(&mut self, what: &str) -> Result<Name, Fault> {
-        if self.token() != Token::Quoted {
-            return Err(self.expected(what));
-        }
-        let name = Name { text: self.peek().trim_matches('"').to_owned(), span: self.span() };
-        self.advance();
-        Ok(name)
-    }
-
-    fn skip_title(&mut self) {
-        if self.token() == Token::Quoted {
-            self.advance();
-        }
     }
 
     fn definition(&mut self) -> Result<Term, Fault> {
@@ -229,7 +222,9 @@ impl Cursor<'_> {
     }
 
     fn skip_rewards(&mut self) -> Result<(), Fault> {
-        self.skip_title();
+        if self.token() == Token::Quoted {
+            self.advance();
+        }
         while !self.eat("endrewards") {
             if self.peek() == "[" {
                 self.action()?;
@@ -240,69 +235,5 @@ impl Cursor<'_> {
             self.expect(";")?;
         }
         Ok(())
-    }
-
-    fn actions(&mut self) -> Result<Vec<Name>, Fault> {
-        self.list(",", |cursor| cursor.name("an action"))
-    }
-
-    /// `|[a]|` binds most tightly, then `|||`, then `||`.
-    fn process(&mut self) -> Result<Process, Fault> {
-        self.parallel(2, |cursor| {
-            cursor.parallel(3, |cursor| cursor.parallel(1, Self::process_operand))
-        })
-    }
-
-    /// Operands joined by the operator that starts with this many bars.
-    fn parallel(
-        &mut self,
-        bars: usize,
-        operand: fn(&mut Self) -> Result<Process, Fault>,
-    ) -> Result<Process, Fault> {
-        let (first, mut rest) = (self.nested(operand)?, Vec::new());
-        while (0..bars).all(|distance| self.ahead(distance) == "|") && self.ahead(bars) != "|" {
-            (0..bars).for_each(|_| self.advance());
-            let sharing = match bars {
-                1 => {
-                    self.expect("[")?;
-                    let actions = self.actions()?;
-                    self.expect("]")?;
-                    self.expect("|")?;
-                    Sharing::Only(actions)
-                }
-                2 => Sharing::Common,
-                _ => Sharing::Only(Vec::new()),
-            };
-            rest.push((sharing, self.nested(operand)?));
-        }
-        Ok(if rest.is_empty() { first } else { Process::Parallel(Box::new(first), rest) })
-    }
-
-    fn process_operand(&mut self) -> Result<Process, Fault> {
-        if !self.eat("(") {
-            let module = self.name("a module")?;
-            return self.relabelled(Process::Module(module));
-        }
-        let inner = self.process()?;
-        self.expect(")")?;
-        self.relabelled(inner)
-    }
-
-    fn relabelled(&mut self, process: Process) -> Result<Process, Fault> {
-        let changes = if self.eat("/") {
-            self.expect("{")?;
-            self.actions()?.into_iter().map(|action| (action, None)).collect()
-        } else if self.eat("{") {
-            self.list(",", |cursor| {
-                let old = cursor.name("an action")?;
-                cursor.expect("<")?;
-                cursor.expect("-")?;
-                Ok((old, Some(cursor.name("its new name")?)))
-            })?
-        } else {
-            return Ok(process);
-        };
-        self.expect("}")?;
-        self.nested(|cursor| cursor.relabelled(Process::Relabel(Box::new(process), changes)))
     }
 }

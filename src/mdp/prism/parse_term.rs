@@ -1,14 +1,16 @@
 //! The grammar of expressions, by precedence climbing.
 
-use super::Fault;
-use super::cursor::Cursor;
-use super::expression::{MAX_INTEGER, Operator, Rounding, Type};
+use super::cursor::{Context, Cursor};
+use super::expression::{MAX_INTEGER, Operator, Type};
+use super::fault::Fault;
 use super::lexer::Token;
 use super::syntax::{Form, Name, Term};
 
+const FUNCTIONS: [&str; 9] = ["min", "max", "floor", "ceil", "round", "pow", "mod", "log", "func"];
+
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
+pub(super) enum Level {
     Whole,
     Condition,
     Implication,
@@ -20,12 +22,14 @@ enum Level {
     Order,
     Sum,
     Product,
+    /// Storm's `%`.
+    Modulo,
     Power,
     Minus,
 }
 
 /// The level of an infix symbol, with its operator if it forms a [`Form::Chain`].
-fn infix(symbol: &str) -> Option<(Level, Option<Operator>)> {
+pub(super) fn infix(symbol: &str) -> Option<(Level, Option<Operator>)> {
     let (level, operator) = match symbol {
         "?" => return Some((Level::Condition, None)),
         "=>" => return Some((Level::Implication, None)),
@@ -42,6 +46,7 @@ fn infix(symbol: &str) -> Option<(Level, Option<Operator>)> {
         "-" => (Level::Sum, Operator::Subtract),
         "*" => (Level::Product, Operator::Multiply),
         "/" => (Level::Product, Operator::Divide),
+        "%" => (Level::Modulo, Operator::Mod),
         "^" => (Level::Power, Operator::Pow),
         _ => return None,
     };
@@ -50,7 +55,7 @@ fn infix(symbol: &str) -> Option<(Level, Option<Operator>)> {
 
 /// A text that is one expression.
 pub(super) fn whole_term(text: &str) -> Result<Term, Fault> {
-    let mut cursor = Cursor::new(text)?;
+    let mut cursor = Cursor::new(text, 0, Context::Model);
     let term = cursor.term()?;
     if cursor.token() == Token::End { Ok(term) } else { Err(cursor.expected("an operator")) }
 }
@@ -61,7 +66,7 @@ impl Cursor<'_> {
     }
 
     /// An expression whose operators all bind more tightly than `floor`.
-    fn term_above(&mut self, floor: Level) -> Result<Term, Fault> {
+    pub fn term_above(&mut self, floor: Level) -> Result<Term, Fault> {
         self.nested(|cursor| {
             let start = cursor.span().start;
             let mut term = Term { form: cursor.operand()?, span: cursor.span_from(start) };
@@ -107,7 +112,7 @@ impl Cursor<'_> {
     fn chain(&mut self, first: Term, level: Level) -> Result<Form, Fault> {
         // `^` groups to the right: its exponent takes any later ones.
         let (floor, mut rest) =
-            (if level == Level::Power { Level::Product } else { level }, Vec::new());
+            (if level == Level::Power { Level::Modulo } else { level }, Vec::new());
         while let Some((_, Some(operator))) = infix(self.peek()).filter(|&(next, _)| next == level)
         {
             self.advance();
@@ -117,8 +122,13 @@ impl Cursor<'_> {
     }
 
     fn operand(&mut self) -> Result<Form, Fault> {
-        if self.eat("(") {
-            let inner = self.term()?;
+        if !matches!(self.context, Context::Model | Context::Bound)
+            && let Some(form) = self.property_operand()?
+        {
+            Ok(form)
+        } else if self.eat("(") {
+            let in_path = matches!(self.context, Context::Path | Context::Operand);
+            let inner = if in_path { self.path()? } else { self.term()? };
             self.expect(")")?;
             Ok(inner.form)
         } else if self.eat("!") {
@@ -127,7 +137,8 @@ impl Cursor<'_> {
             Ok(Form::Minus(Box::new(self.term_above(Level::Minus)?)))
         } else if self.at_name() {
             let name = self.name("a name")?;
-            if self.eat("(") { self.call(name) } else { Ok(Form::Name(name.text)) }
+            let may_call = self.context != Context::Bound || FUNCTIONS.contains(&&*name.text);
+            if may_call && self.eat("(") { self.call(name) } else { Ok(Form::Name(name.text)) }
         } else {
             self.literal()
         }
@@ -158,30 +169,6 @@ impl Cursor<'_> {
         }
         let arguments = self.list(",", Self::term)?;
         self.expect(")")?;
-        application(&function, arguments)
+        Ok(Form::Call(Box::new(function), arguments))
     }
-}
-
-fn application(function: &Name, mut arguments: Vec<Term>) -> Result<Form, Fault> {
-    let (name, count) = (function.text.as_str(), arguments.len());
-    let first = Box::new(arguments.remove(0));
-    let operator = match (name, count) {
-        ("floor", 1) => return Ok(Form::Round(Rounding::Down, first)),
-        ("ceil", 1) => return Ok(Form::Round(Rounding::Up, first)),
-        ("round", 1) => return Ok(Form::Round(Rounding::Nearest, first)),
-        ("min", _) => Operator::Min,
-        ("max", _) => Operator::Max,
-        ("pow", 2) => Operator::Pow,
-        ("mod", 2) => Operator::Mod,
-        ("log", 2) => Operator::Log,
-        _ => {
-            let problem = match name {
-                "floor" | "ceil" | "round" => "takes one argument",
-                "pow" | "mod" | "log" => "takes two arguments",
-                _ => "is no function; there are min, max, floor, ceil, round, pow, mod and log",
-            };
-            return Err(Fault::at(&function.span, format!("`{name}` {problem}")));
-        }
-    };
-    Ok(Form::Chain(first, arguments.into_iter().map(|argument| (operator, argument)).collect()))
 }

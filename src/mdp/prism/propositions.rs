@@ -1,98 +1,44 @@
-//! What the propositions of a property mean in a model.
+//! What the propositions of a plain formula or an automaton mean in a model.
 
 use rustc_hash::FxHashMap;
 
+use super::compiler::Compiler;
 use super::expression::{Expression, Type};
+use super::fault::Fault;
 use super::parse_term::whole_term;
-use super::scope::Compiler;
-use super::{Fault, Program};
-use crate::{Budget, Error, Letter, PropId};
+use super::syntax::{Form, Term};
+use crate::Error;
 
-enum Test {
-    Holds(Expression),
-    Initial,
-    Deadlock,
-}
-
-/// Reads the letter of a state.
-pub(crate) struct Labeller<'a> {
-    program: &'a Program,
-    names: &'a [String],
-    tests: Vec<Test>,
-    values: Vec<f64>,
-    /// Which propositions held in the last state read.
-    truths: Vec<bool>,
-}
-
-impl<'a> Labeller<'a> {
-    pub fn new(program: &'a Program, names: &'a [String], budget: &Budget) -> Result<Self, Error> {
-        let aliases = aliases(program.source.text());
-        let test = |name: &String| program.test(aliases.get(name).copied().unwrap_or(name), budget);
-        let tests = names.iter().map(test).collect::<Result<_, _>>()?;
-        Ok(Self { program, names, tests, values: Vec::new(), truths: vec![false; names.len()] })
+impl Compiler<'_> {
+    /// The condition of each proposition: a label, or else a Boolean expression.
+    pub fn propositions(&mut self, names: &[String]) -> Result<Vec<Expression>, Error> {
+        let aliases = aliases(self.property.texts.model.map_or("", |model| model.text()));
+        let meant = |name| aliases.get(name).copied().unwrap_or(name);
+        names.iter().map(|name| self.proposition(meant(name.as_str()))).collect()
     }
 
-    /// Whether each proposition holds in `state`.
-    pub fn read(
-        &mut self,
-        state: &[u64],
-        is_initial: bool,
-        is_deadlock: bool,
-    ) -> Result<&[bool], Error> {
-        self.program.variables.unpack(state, &mut self.values);
-        for ((truth, test), name) in self.truths.iter_mut().zip(&self.tests).zip(self.names) {
-            *truth = match test {
-                Test::Initial => is_initial,
-                Test::Deadlock => is_deadlock,
-                Test::Holds(condition) => condition.holds(&self.values).map_err(|cause| {
-                    let state = self.program.describe(state);
-                    Error::Invalid(format!(
-                        "the proposition {name:?} has no value in the state {state}: {cause}"
-                    ))
-                })?,
-            };
+    fn proposition(&mut self, name: &str) -> Result<Expression, Error> {
+        let (scope, texts) = (self.scope, self.property.texts);
+        let is_quotable = ["init", "deadlock"].contains(&name) || scope.quoted.contains_key(name);
+        if scope.has_label(name) || (is_quotable && !scope.meanings.contains_key(name)) {
+            let label = Term { form: Form::Label(name.to_owned()), span: 0..0 };
+            return self.typed(&label, Type::Bool).map_err(|fault| match fault {
+                Fault::At(span, cause) if span == label.span => {
+                    Error::Invalid(format!("the proposition {name:?}: {cause}"))
+                }
+                fault => texts.error(fault),
+            });
         }
-        Ok(&self.truths)
-    }
-
-    /// The steps that reading one state takes.
-    pub fn work(&self) -> usize {
-        let size =
-            |test: &Test| if let Test::Holds(condition) = test { condition.size() } else { 1 };
-        1 + self.tests.iter().map(size).sum::<usize>() / 8
-    }
-
-    pub fn letter(truths: &[bool]) -> Letter {
-        (0..truths.len()).filter(|&index| truths[index]).map(PropId::new).collect()
-    }
-}
-
-impl Program {
-    fn test(&self, name: &str, budget: &Budget) -> Result<Test, Error> {
-        if let Some(condition) = self.labels.get(name) {
-            return Ok(Test::Holds(condition.clone()));
-        }
-        let compiled = whole_term(name)
-            .and_then(|term| Compiler::new(&self.scope, budget).typed(&term, Type::Bool));
-        match (compiled, name) {
-            (Ok(condition), _) => Ok(Test::Holds(condition)),
-            (Err(Fault::Limit(limit)), _) => Err(limit.into()),
-            (_, "init") => Ok(Test::Initial),
-            (_, "deadlock") => Ok(Test::Deadlock),
-            (Err(Fault::At(_, cause)), _) => {
-                let labels: Vec<String> =
-                    self.labels.keys().map(|label| format!("{label:?}")).collect();
-                let labels = match labels.len() {
-                    0 => "the model has no labels".to_owned(),
-                    _ => format!("the model's labels are {}", labels.join(", ")),
-                };
-                Err(Error::Invalid(format!(
-                    "the proposition {name:?} is no label of {}, nor a Boolean expression over its variables \
-                     ({cause}); {labels}",
-                    self.source.name()
-                )))
-            }
-        }
+        let compiled = whole_term(name).and_then(|term| self.typed(&term, Type::Bool));
+        compiled.map_err(|fault| match fault {
+            Fault::At(_, cause) => Error::Invalid(format!(
+                "the proposition {name:?} is no label of {}, nor a Boolean expression over its \
+                 variables ({cause}); {}",
+                texts.model.map_or("the model", |model| model.name()),
+                scope.known_labels()
+            )),
+            Fault::Limit(limit) => limit.into(),
+        })
     }
 }
 

@@ -9,8 +9,10 @@ impl Expression {
     /// An equal expression, given operands that are simplified already.
     pub fn simplified(self) -> Self {
         // A constant with no value stays as it is: a condition may keep it from being evaluated.
-        if !matches!(self, Self::Variable(_) | Self::Within { .. } | Self::Among { .. })
-            && self.all_operands(|operand| matches!(operand, Self::Constant(_)))
+        if !matches!(
+            self,
+            Self::Variable(_) | Self::Column(_) | Self::Within { .. } | Self::Among { .. }
+        ) && self.all_operands(|operand| matches!(operand, Self::Constant(_)))
             && let Ok(value) = self.value(&[])
         {
             return Self::Constant(value);

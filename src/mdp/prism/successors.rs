@@ -7,7 +7,7 @@ use super::modules::Command;
 use crate::{Budget, Error};
 
 /// How far a command's probabilities may be from summing to 1, as in PRISM. They are then scaled.
-const SUM_TOLERANCE: f64 = 1.000_001e-5;
+pub(crate) const SUM_TOLERANCE: f64 = 1.000_001e-5;
 /// A probability this far below 0 is taken for 0.
 const NEGATIVE_ROUNDING: f64 = 1e-14;
 

@@ -1,9 +1,8 @@
-//! A PRISM file as it is written, before any name is resolved.
+//! A PRISM model or property as it is written, before any name is resolved.
 
-use super::expression::{Operator, Rounding, Type};
-
-/// A range of bytes in the source.
-pub(super) type Span = std::ops::Range<usize>;
+use super::expression::{Operator, Type};
+pub(super) use super::fault::Span;
+use super::query::{Direction, Modality, Reduction};
 
 #[derive(Clone, Debug)]
 pub(super) struct Name {
@@ -24,13 +23,64 @@ pub(super) enum Form {
     Name(String),
     Not(Box<Term>),
     Minus(Box<Term>),
-    Round(Rounding, Box<Term>),
+    /// A copied module may rename the function, so it is looked up late.
+    Call(Box<Name>, Vec<Term>),
     All(Vec<Term>),
     Any(Vec<Term>),
     /// Operators applied from left to right.
     Chain(Box<Term>, Vec<(Operator, Term)>),
     /// `c1 ? a : c2 ? b : otherwise`.
     Cases(Vec<(Term, Term)>, Box<Term>),
+    /// A name in quotes. This and the forms below occur only in properties.
+    Label(String),
+    Temporal(Box<Temporal>),
+    Probability(Box<ProbabilityOf>),
+    Filter(Box<FilterOf>),
+}
+
+/// `F<=3 right`, or `left U right`.
+#[derive(Clone, Debug)]
+pub(super) struct Temporal {
+    pub modality: Modality,
+    pub left: Option<Term>,
+    pub first: Option<Bound>,
+    pub last: Option<Bound>,
+    pub right: Term,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Bound {
+    pub step: Term,
+    pub is_strict: bool,
+}
+
+/// `Pmax=? [ path ]`, or `P>=0.5 [ path ]`.
+#[derive(Clone, Debug)]
+pub(super) struct ProbabilityOf {
+    pub direction: Option<Direction>,
+    pub threshold: Option<(Operator, Term)>,
+    pub path: Term,
+}
+
+/// `filter(kind, value, states)`.
+#[derive(Clone, Debug)]
+pub(super) struct FilterOf {
+    pub kind: FilterKind,
+    pub value: Term,
+    pub states: Option<Term>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum FilterKind {
+    /// On numbers.
+    Numeric(Reduction),
+    /// On Booleans.
+    Logical(Reduction),
+    /// On either.
+    Pick(Reduction),
+    Range,
+    /// `print`, `printall` and `store`, which leave the value as it is.
+    Show,
 }
 
 #[derive(Debug, Default)]
@@ -42,10 +92,11 @@ pub(super) struct File {
     pub globals: Vec<Declaration>,
     pub modules: Vec<(Name, Module)>,
     pub initial: Option<Term>,
-    pub system: Option<Process>,
+    /// The `system` blocks with their names.
+    pub systems: Vec<(Option<Name>, Process)>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Constant {
     pub name: Name,
     pub kind: Type,
@@ -96,6 +147,8 @@ pub(super) struct Update {
 #[derive(Debug)]
 pub(super) enum Process {
     Module(Name),
+    /// Another `system` block.
+    Reference(Name),
     Parallel(Box<Process>, Vec<(Sharing, Process)>),
     /// Gives actions a new name, or hides them.
     Relabel(Box<Process>, Vec<(Name, Option<Name>)>),

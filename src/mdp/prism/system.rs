@@ -3,9 +3,9 @@
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::fault::{Fault, MAX_NESTING, MAX_TERMS};
 use super::modules::{Group, Instance};
 use super::syntax::{Name, Process, Sharing};
-use super::{Fault, MAX_TERMS};
 use crate::{Budget, Limit};
 
 /// A way to move: one enabled command from each of these groups.
@@ -18,9 +18,10 @@ pub(super) struct Move {
 /// The moves of a process, as lists of groups, by action.
 type Moves<'a> = IndexMap<Option<&'a str>, Vec<Vec<usize>>, FxBuildHasher>;
 
-/// The moves of `system`, or of all modules synchronised on their common actions.
+/// The moves of the `system` block without a name, or else of the first one, or else of all modules
+/// synchronised on their common actions.
 pub(super) fn moves(
-    system: Option<&Process>,
+    systems: &[(Option<Name>, Process)],
     instances: &[Instance<'_>],
     groups: &[Group],
     budget: &Budget,
@@ -30,10 +31,11 @@ pub(super) fn moves(
         modules[group.module].insert(group.action.as_deref(), vec![vec![index]]);
     }
     let mut all = Moves::default();
-    if let Some(system) = system {
+    let main = systems.iter().find(|(name, _)| name.is_none()).or(systems.first());
+    if let Some((_, system)) = main {
         let mut unused =
             instances.iter().map(|instance| instance.name.text.as_str()).zip(modules).collect();
-        all = compose(system, &mut unused, budget)?;
+        all = compose(system, systems, &mut unused, 0, budget)?;
         if let Some(left) =
             instances.iter().find(|instance| unused.contains_key(instance.name.text.as_str()))
         {
@@ -56,23 +58,40 @@ pub(super) fn moves(
 
 fn compose<'a>(
     process: &'a Process,
+    systems: &'a [(Option<Name>, Process)],
     unused: &mut FxHashMap<&str, Moves<'a>>,
+    depth: usize,
     budget: &Budget,
 ) -> Result<Moves<'a>, Fault> {
     match process {
         Process::Module(Name { text, span }) => unused
             .remove(text.as_str())
             .ok_or_else(|| Fault::at(span, format!("`{text}` is no module, or is used twice"))),
+        Process::Reference(Name { text, span }) => {
+            let is_meant = |name: &Name| name.text == *text;
+            match systems.iter().find(|(name, _)| name.as_ref().is_some_and(is_meant)) {
+                None => Err(Fault::at(span, format!("no `system` block is named {text:?}"))),
+                Some(_) if depth > MAX_NESTING => {
+                    Err(Fault::at(span, "this block contains itself, or is nested too deeply"))
+                }
+                Some((_, block)) => compose(block, systems, unused, depth + 1, budget),
+            }
+        }
         Process::Parallel(first, rest) => {
-            let mut moves = compose(first, unused, budget)?;
+            let mut moves = compose(first, systems, unused, depth + 1, budget)?;
             for (sharing, next) in rest {
-                join(&mut moves, compose(next, unused, budget)?, sharing, budget)?;
+                join(
+                    &mut moves,
+                    compose(next, systems, unused, depth + 1, budget)?,
+                    sharing,
+                    budget,
+                )?;
             }
             Ok(moves)
         }
         Process::Relabel(inner, changes) => {
             let mut moves = Moves::default();
-            for (action, lists) in compose(inner, unused, budget)? {
+            for (action, lists) in compose(inner, systems, unused, depth + 1, budget)? {
                 budget.spend(changes.len())?;
                 let change = changes.iter().find(|(old, _)| Some(old.text.as_str()) == action);
                 let action =

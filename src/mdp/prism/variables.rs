@@ -39,9 +39,17 @@ impl Variable {
 pub(super) struct Variables {
     pub list: Vec<Variable>,
     bits: usize,
+    /// Whether the first variable is no variable of the user's, but numbers the states.
+    is_numbered: bool,
 }
 
 impl Variables {
+    pub fn numbered() -> Self {
+        let mut variables = Self { is_numbered: true, ..Self::default() };
+        variables.add(String::new(), Type::Int, (0, i32::MAX), 0);
+        variables
+    }
+
     pub fn add(&mut self, name: String, kind: Type, (low, high): (i32, i32), initial: i32) {
         let width = (u32::BITS - high.abs_diff(low).leading_zeros()).max(1) as usize;
         if self.bits % 64 + width > 64 {
@@ -71,10 +79,14 @@ impl Variables {
         values.extend(self.list.iter().map(|variable| variable.value(state)));
     }
 
-    /// A state as the PRISM expression that holds only there, such as `x=3 & done=false`.
+    /// A state as the PRISM expression that holds only there, such as `x=3 & done=false`;
+    /// or its number, if it has nothing else.
     pub fn describe(&self, state: &[u64]) -> String {
+        if let (true, [number]) = (self.is_numbered, &self.list[..]) {
+            return number.value(state).to_string();
+        }
         let mut text = String::new();
-        for variable in &self.list {
+        for variable in &self.list[usize::from(self.is_numbered)..] {
             let (name, value) = (&variable.name, variable.value(state) as i64);
             let joint = if text.is_empty() { "" } else { " & " };
             // Writing to a string cannot fail.

@@ -5,6 +5,9 @@
 //! policy iteration with exact elimination raises the lower bound, and a lower bound that no
 //! choice improves gives an upper bound too, as in optimistic value iteration (Hartmanns and
 //! Kaminski, 2020).
+//!
+//! Values lie in [0,1], or in [−1,0] where they are losses. So nothing is ever subtracted, and a
+//! small loss has as many right digits as a small gain.
 
 use super::elimination::evaluate;
 use crate::mdp::transitions::Transitions;
@@ -40,6 +43,8 @@ pub(super) struct Exit {
 /// Every node has a choice, and no choice leads back to its own node.
 #[derive(Default)]
 pub(super) struct Block {
+    /// The value of losing: 0 or −1. That of winning is 1 more.
+    pub floor: f64,
     pub graph: Transitions,
     pub exit_probabilities: Vec<f64>,
     pub exit_values: Vec<Interval>,
@@ -71,27 +76,25 @@ impl Block {
     pub fn solve(&mut self, allowance: f64, budget: &Budget) -> Result<(), Limit> {
         let nodes = self.graph.state_count();
         self.values.clear();
-        self.values.resize(nodes, [0.0, 1.0]);
+        self.values.resize(nodes, [self.floor, self.floor + 1.0]);
         self.policy.clear();
         self.policy.extend((0..nodes).map(|node| self.graph.choices(node).start as u32));
         if nodes == 1 {
-            self.sweep(1.0);
+            self.sweep(0.0);
             return Ok(());
         }
-        let exits = self.exit_values.iter().filter(|[_, upper]| *upper > NOTICEABLE);
-        let ratio =
-            exits.fold(1.0, |ratio, [lower, upper]| larger(ratio, upper / lower)) + allowance;
+        let width = self.exit_width() + allowance;
         let branches = (self.graph.branch_count() + self.graph.choice_count()) as u64;
         let first_effort = (FIRST_EFFORT_PER_BRANCH * branches).min(MOST_FIRST_EFFORT);
         let mut sweeps = 2;
         for round in 0.. {
             for _ in 0..sweeps {
                 budget.spend(branches as usize / 8 + 1)?;
-                match self.sweep(ratio) {
+                match self.sweep(width) {
                     Sweep { is_precise: true, .. } => return Ok(()),
                     Sweep { has_risen: false, .. } if round > 0 => {
                         self.values.iter_mut().for_each(|[lower, upper]| {
-                            *upper = upper.min(*lower * ratio + NEGLIGIBLE)
+                            *upper = upper.min(raised(*lower, width) + NEGLIGIBLE)
                         });
                         return Ok(());
                     }
@@ -113,6 +116,12 @@ impl Block {
         Ok(())
     }
 
+    /// The greatest width of an exit's bounds, relative to the lower one.
+    fn exit_width(&self) -> f64 {
+        let exits = self.exit_values.iter().filter(|[lower, upper]| upper.max(-lower) > NOTICEABLE);
+        exits.fold(0.0, |width, [lower, upper]| larger(width, (upper - lower) / lower.abs()))
+    }
+
     #[inline]
     fn backup(&self, choice: usize) -> Interval {
         self.graph.branches(choice).fold(
@@ -125,23 +134,23 @@ impl Block {
     }
 
     /// One Gauss–Seidel sweep over both bounds.
-    fn sweep(&mut self, ratio: f64) -> Sweep {
+    fn sweep(&mut self, width: f64) -> Sweep {
         let mut sweep = Sweep { is_precise: true, has_risen: false };
         for node in 0..self.values.len() {
             let [old_lower, old_upper] = self.values[node];
-            let (mut lower, mut upper, mut best) = (old_lower, 0.0, 0);
+            let (mut lower, mut upper, mut best) = (old_lower, self.floor, 0);
             for choice in self.graph.choices(node) {
                 let value = self.backup(choice);
                 best = if value[0] > lower { choice } else { best };
                 (lower, upper) = (larger(lower, value[0]), larger(upper, value[1]));
             }
             // A choice that merely ties may be one that puts off leaving for ages.
-            if lower > old_lower * (1.0 + ROUNDING) + NEGLIGIBLE {
+            if lower > raised(old_lower, ROUNDING) + NEGLIGIBLE {
                 self.policy[node] = best as u32;
                 sweep.has_risen = true;
             }
             upper = if upper < old_upper { upper } else { old_upper };
-            sweep.is_precise &= upper <= lower * ratio + NEGLIGIBLE;
+            sweep.is_precise &= upper <= raised(lower, width) + NEGLIGIBLE;
             self.values[node] = [lower, upper];
         }
         sweep
@@ -154,14 +163,18 @@ impl Block {
         if is_optimistic {
             self.improve(&mut policy, |choice| self.backup(choice)[1]);
         }
-        let mut before = vec![0.0; policy.len()];
+        let mut before = vec![self.floor; policy.len()];
         loop {
-            let Some(values) = evaluate(self, &policy, budget)? else { return Ok(false) };
+            let exit =
+                |choice: usize| (self.exit_probabilities[choice], self.exit_values[choice][0]);
+            let Some(values) = evaluate(&self.graph, exit, &policy, budget)? else {
+                return Ok(false);
+            };
             let mut has_gained = false;
             for (node, &value) in values.iter().enumerate() {
-                has_gained |= value > before[node] * (1.0 + ELIMINATION_ROUNDING);
+                has_gained |= value > raised(before[node], ELIMINATION_ROUNDING);
                 before[node] = larger(before[node], value);
-                if value > self.values[node][0] * (1.0 + ELIMINATION_ROUNDING) {
+                if value > raised(self.values[node][0], ELIMINATION_ROUNDING) {
                     self.policy[node] = policy[node];
                 }
                 self.values[node][0] = larger(self.values[node][0], value);
@@ -184,7 +197,7 @@ impl Block {
     fn improve(&self, policy: &mut [u32], worth: impl Fn(usize) -> f64) -> bool {
         let mut has_changed = false;
         for (node, chosen) in policy.iter_mut().enumerate() {
-            let mut best = worth(*chosen as usize) * (1.0 + ROUNDING);
+            let mut best = raised(worth(*chosen as usize), ROUNDING);
             for choice in self.graph.choices(node) {
                 let value = worth(choice);
                 if value > best {
@@ -200,4 +213,10 @@ impl Block {
 #[inline]
 fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
+}
+
+/// `value` moved up by a share of its size.
+#[inline]
+fn raised(value: f64, share: f64) -> f64 {
+    value + value.abs() * share
 }

@@ -6,8 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::block::Block;
-use crate::mdp::transitions::merge_branches;
+use crate::mdp::transitions::{Transitions, merge_branches};
 use crate::{Budget, Limit};
 
 #[derive(Default)]
@@ -30,9 +29,11 @@ impl Row {
     }
 }
 
-/// The lower value of each node under `policy`; `None` if the chance of leaving underflows.
+/// The value of each node under `policy`; `None` if the chance of leaving underflows. `exit` gives
+/// the probability with which a choice leaves `graph`, and the value that it collects in doing so.
 pub(super) fn evaluate(
-    block: &Block,
+    graph: &Transitions,
+    exit: impl Fn(usize) -> (f64, f64),
     policy: &[u32],
     budget: &Budget,
 ) -> Result<Option<Vec<f64>>, Limit> {
@@ -43,12 +44,11 @@ pub(super) fn evaluate(
     for (node, &choice) in policy.iter().enumerate() {
         let choice = choice as usize;
         let mut branches: Vec<_> =
-            block.graph.branches(choice).map(|(target, weight)| (target as u32, weight)).collect();
+            graph.branches(choice).map(|(target, weight)| (target as u32, weight)).collect();
         budget.spend(2 + branches.len())?;
         merge_branches(&mut branches);
         branches.iter().for_each(|&(target, _)| sources[target as usize].push(node as u32));
-        let (exit_probability, exit_value) =
-            (block.exit_probabilities[choice], block.exit_values[choice][0]);
+        let (exit_probability, exit_value) = exit(choice);
         rows.push(Row { branches, exit_probability, exit_value });
     }
     let mut in_degrees: Vec<usize> = sources.iter().map(Vec::len).collect();

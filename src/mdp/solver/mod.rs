@@ -3,6 +3,7 @@
 mod block;
 mod elimination;
 mod end_components;
+mod exact;
 mod predecessors;
 mod qualitative;
 mod quantitative;
@@ -13,6 +14,7 @@ use self::end_components::{EndComponents, end_components};
 use self::predecessors::Predecessors;
 use self::qualitative::{Chance, classify};
 use self::quantitative::Quotient;
+use super::fraction::whole;
 use super::transitions::Transitions;
 use super::{Observer, Probability, Stage};
 use crate::{Budget, Limit};
@@ -20,19 +22,44 @@ use crate::{Budget, Limit};
 /// No state, or no choice.
 pub(crate) const NONE: u32 = u32::MAX;
 
+/// How well the values strictly between 0 and 1 are to be known.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Accuracy {
+    /// Not at all. The policy is then optimal only where the value is 1.
+    Graph,
+    /// To this relative precision.
+    Within(f64),
+    /// As fractions if that is feasible, and else to [`FINEST_PRECISION`].
+    Exact,
+}
+
+/// Finer bounds than this would be lost in rounding.
+pub(crate) const FINEST_PRECISION: f64 = 1e-12;
+
+/// What the solver is asked for.
+#[derive(Clone, Copy)]
+pub(crate) struct Aim {
+    /// The number of states, from the first, whose values are wanted.
+    pub roots: usize,
+    pub accuracy: Accuracy,
+    /// Whether to give the probability of losing instead.
+    pub is_loss: bool,
+}
+
 pub(crate) struct Optimum {
     /// The value of each root.
     pub values: Vec<Probability>,
+    /// Whether they come from fractions, so that no rounding has added up in them.
+    pub is_exact: bool,
     /// A choice for each state; [`NONE`] where the value is 0 or the roots do not depend on it.
     pub policy: Vec<u32>,
 }
 
-/// Solves for the first `roots` states, to a relative `precision`. A state with no choice has lost.
+/// A state with no choice has lost.
 pub(crate) fn maximise(
     graph: &Transitions,
     accepting: &FixedBitSet,
-    roots: usize,
-    precision: f64,
+    Aim { roots, accuracy, is_loss }: Aim,
     budget: &Budget,
     observer: Observer<'_>,
 ) -> Result<Optimum, Limit> {
@@ -44,18 +71,36 @@ pub(crate) fn maximise(
     })?;
     let mut goals = vec![NONE; states];
     let chances = classify(graph, accepting, &predecessors, &ends, &mut goals, budget)?;
-    let mut quotient = Quotient::new(graph, &ends, &chances, roots, budget)?;
-    quotient.solve(precision / 2.0, &mut goals, budget, |done, all| {
-        observer(Stage::Values, done, all)
-    })?;
-    let value = |root: usize| match chances[root] {
-        Chance::Zero => Probability::exactly(0.0),
-        Chance::Between => Probability::between(quotient.values[root]),
-        Chance::One => Probability::exactly(1.0),
+    let by_graph = |chance: &Chance| match chance {
+        Chance::Between => Probability::between([0.0, 1.0]),
+        _ => Probability::exactly(((*chance == Chance::One) != is_loss).into()),
     };
-    let values = (0..roots).map(value).collect();
-    drop(quotient);
-    Ok(Optimum { values, policy: steer(&goals, &predecessors, &ends, budget)? })
+    let mut values: Vec<_> = chances[..roots].iter().map(by_graph).collect();
+    let open = || (0..roots).filter(|&root| chances[root] == Chance::Between);
+    let mut is_exact = open().next().is_none();
+    if !is_exact && accuracy != Accuracy::Graph {
+        let precision =
+            if let Accuracy::Within(given) = accuracy { given } else { FINEST_PRECISION };
+        let floor = if is_loss { -1.0 } else { 0.0 };
+        let mut quotient = Quotient::new(graph, &ends, &chances, roots, floor, budget)?;
+        quotient.solve(precision / 2.0, &mut goals, budget, |done, all| {
+            observer(Stage::Values, done, all)
+        })?;
+        let bounded = if is_loss { Probability::of_loss } else { Probability::between };
+        open().for_each(|root| values[root] = bounded(quotient.values[root]));
+    }
+    if !is_exact && accuracy == Accuracy::Exact {
+        let open: Vec<usize> = open().collect();
+        let problem = exact::Problem { graph, ends: &ends, chances: &chances };
+        if let Some(fractions) = problem.solve(&open, &mut goals, budget)? {
+            for (&root, gain) in open.iter().zip(fractions) {
+                values[root] =
+                    Probability::of_fraction(&if is_loss { whole(1) - gain } else { gain });
+            }
+            is_exact = true;
+        }
+    }
+    Ok(Optimum { values, is_exact, policy: steer(&goals, &predecessors, &ends, budget)? })
 }
 
 /// Takes the goal of each end component, and elsewhere in it moves towards that goal. All choices

@@ -32,6 +32,7 @@ impl<'a> Quotient<'a> {
         ends: &'a EndComponents,
         chances: &[Chance],
         roots: usize,
+        floor: f64,
         budget: &Budget,
     ) -> Result<Self, Limit> {
         let states = graph.state_count();
@@ -53,8 +54,9 @@ impl<'a> Quotient<'a> {
         let mut order: Vec<_> =
             blocks.of.iter().zip(open).map(|(&block, state)| (block, state as u32)).collect();
         order.sort_unstable_by_key(|&(block, state)| (block, !ends.leader[state as usize], state));
-        let bounds =
-            |chance: &Chance| [(*chance == Chance::One).into(), (*chance != Chance::Zero).into()];
+        let bounds = |chance: &Chance| {
+            [*chance == Chance::One, *chance != Chance::Zero].map(|wins| floor + f64::from(wins))
+        };
         let values = chances.iter().map(bounds).collect();
         Ok(Self {
             graph,
@@ -63,7 +65,7 @@ impl<'a> Quotient<'a> {
             order,
             node_of,
             origins: Vec::new(),
-            block: Block::default(),
+            block: Block { floor, ..Block::default() },
         })
     }
 

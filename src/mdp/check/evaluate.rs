@@ -1,0 +1,225 @@
+//! Evaluates a query from its innermost column outwards, ever more precisely until it is settled.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::answer::{Answer, Findings};
+use super::filter;
+use super::operator::{self, Outcome, Request};
+use super::options::Options;
+use crate::mdp::labelling::{Labelling, Reader, Values, work};
+use crate::mdp::needed::{self, Watcher};
+use crate::mdp::prism::{Column, Expression, Objective, Type};
+use crate::mdp::probability::BELOW_ONE;
+use crate::mdp::solver::{Accuracy, FINEST_PRECISION};
+use crate::mdp::{Estimate, Model, Observer, Probability, Query, Solution};
+use crate::{Budget, Error};
+
+/// The precision tried between the one asked for and the finest.
+const MIDDLE_PRECISION: f64 = 1e-9;
+/// The solver's bounds hold up to rounding. Before anything is decided on them, they are widened by
+/// this share, and so a near tie is left to the fractions.
+const MARGIN: f64 = 1e-11;
+
+pub(super) struct Evaluation<'a> {
+    query: &'a Query,
+    options: &'a Options,
+    /// The whole model, or else its initial states, which every part of it numbers alike.
+    frame: Model,
+    /// By column, the part of the model that an operator needs.
+    parts: FxHashMap<usize, (Model, Labelling)>,
+    is_everywhere: Vec<bool>,
+    /// That of the outermost operator.
+    solution: Option<Solution<'static>>,
+    budget: &'a Budget,
+    observer: Observer<'a>,
+}
+
+impl<'a> Evaluation<'a> {
+    /// Unless `frame` is whole, every operator of the query must have a [`Watcher`].
+    pub fn new(
+        query: &'a Query,
+        options: &'a Options,
+        frame: Model,
+        budget: &'a Budget,
+        observer: Observer<'a>,
+    ) -> Self {
+        let is_everywhere = query.read_everywhere(options.every_state);
+        let (parts, solution) = (FxHashMap::default(), None);
+        Self { query, options, frame, parts, is_everywhere, solution, budget, observer }
+    }
+
+    fn accuracies(&self) -> Vec<Accuracy> {
+        let asked = self.options.precision;
+        let finer = [MIDDLE_PRECISION, FINEST_PRECISION].into_iter().filter(|&finer| finer < asked);
+        [asked].into_iter().chain(finer).map(Accuracy::Within).chain([Accuracy::Exact]).collect()
+    }
+
+    pub fn answer(mut self) -> Result<Answer, Error> {
+        let mut findings = None;
+        for accuracy in self.accuracies() {
+            findings = self.findings(accuracy)?;
+            if findings.as_ref().is_some_and(|findings| self.is_settled(findings, accuracy)) {
+                return Ok(self.conclude(findings));
+            }
+        }
+        // A Boolean that is open only in some states still has a value in the others.
+        let findings = findings.filter(|_| self.query.kind == Type::Bool);
+        Ok(self.conclude(findings))
+    }
+
+    fn conclude(self, findings: Option<Findings>) -> Answer {
+        let parts = self.parts.into_iter().map(|(column, (model, _))| (column, model));
+        let largest = parts.max_by_key(|(column, model)| (model.state_count(), *column));
+        let model = largest.map_or(self.frame, |(_, model)| model);
+        Answer::new(model, findings, self.query.kind == Type::Bool, self.options, self.solution)
+    }
+
+    fn is_settled(&self, findings: &Findings, accuracy: Accuracy) -> bool {
+        let is_last = matches!(accuracy, Accuracy::Exact | Accuracy::Within(FINEST_PRECISION));
+        let is_narrow = |estimate: &Estimate| {
+            // A difference of close numbers may never be known to a relative precision.
+            let scale = if is_last { estimate.value.abs().max(1.0) } else { estimate.value.abs() };
+            estimate.upper - estimate.lower <= (self.options.precision + 4.0 * MARGIN) * scale
+        };
+        let mut all = findings.values.iter().chain(&findings.greatest);
+        match self.query.kind {
+            _ if self.query.is_probability() => true,
+            Type::Bool if !self.options.every_state && all.clone().any(|one| one.upper == 0.0) => {
+                true
+            }
+            Type::Bool | Type::Int => all.all(Estimate::is_exact),
+            _ => all.all(is_narrow),
+        }
+    }
+
+    /// `None` if a part of the query is undecided at this accuracy.
+    fn findings(&mut self, accuracy: Accuracy) -> Result<Option<Findings>, Error> {
+        let Some(columns) = self.columns(self.query.columns.len(), accuracy)? else {
+            return Ok(None);
+        };
+        let frame = &self.frame;
+        let count =
+            if self.options.every_state { frame.state_count() } else { frame.initial_count() };
+        let mut reader = Reader::new(frame.program(), &columns);
+        let mut value = |expression: &Expression, state| {
+            reader.move_to(frame, state);
+            reader.value(expression)
+        };
+        let greatest = self.query.greatest.as_ref().map(|end| value(end, 0)).transpose()?;
+        let (mut values, work) = (Vec::with_capacity(count), work([&self.query.value]));
+        for state in 0..count {
+            self.budget.spend(work)?;
+            values.push(value(&self.query.value, state)?);
+        }
+        Ok(Some(Findings { values, greatest }))
+    }
+
+    /// The first `count` columns.
+    fn columns(&mut self, count: usize, accuracy: Accuracy) -> Result<Option<Vec<Values>>, Error> {
+        let mut columns = Vec::new();
+        for (index, column) in self.query.columns[..count].iter().enumerate() {
+            let values = match column {
+                Column::Probability(objective) => {
+                    self.probability(index, objective, &columns, accuracy)?
+                }
+                Column::Filter(written) => {
+                    filter::apply(written, &self.frame, &columns, self.budget)?
+                }
+                Column::Initial | Column::Deadlock => Some(Values::built_in(column)),
+            };
+            let Some(values) = values else { return Ok(None) };
+            columns.push(values);
+        }
+        Ok(Some(columns))
+    }
+
+    fn probability(
+        &mut self,
+        index: usize,
+        objective: &Objective,
+        columns: &[Values],
+        accuracy: Accuracy,
+    ) -> Result<Option<Values>, Error> {
+        let Some((model, labelling)) = self.labelled(index, objective, columns)? else {
+            return Ok(None);
+        };
+        let is_main = self.query.main_column() == Some(index);
+        let wants_policy = is_main && self.options.policy;
+        let request = Request {
+            objective,
+            is_everywhere: self.is_everywhere[index],
+            accuracy: if objective.is_qualitative && !wants_policy {
+                Accuracy::Graph
+            } else {
+                accuracy
+            },
+            wants_policy,
+            options: self.options,
+        };
+        let model =
+            if wants_policy { with_propositions(model, objective, &labelling) } else { model };
+        self.solution = None;
+        let Outcome { values, is_exact, solution } =
+            operator::solve(model, labelling, request, self.budget, self.observer)?;
+        self.solution = solution.filter(|_| is_main);
+        let is_result = is_main && self.query.is_probability();
+        let estimate = |probability: Probability| {
+            let Probability { value, lower, upper } = probability;
+            if is_result || lower == upper {
+                return probability.into();
+            }
+            // It is known to be neither 0 nor 1, which settles those thresholds.
+            let margin = if is_exact { 0.0 } else { MARGIN };
+            let lower = (lower * (1.0 - margin)).clamp(0_f64.next_up(), BELOW_ONE.next_down());
+            Estimate { value, lower, upper: (upper * (1.0 + margin)).min(BELOW_ONE) }
+        };
+        Ok(Some(Values::ByState(values.into_iter().map(estimate).collect())))
+    }
+
+    /// As much of the model as an operator needs, with its letters.
+    fn labelled(
+        &mut self,
+        index: usize,
+        objective: &Objective,
+        columns: &[Values],
+    ) -> Result<Option<(Model, Labelling)>, Error> {
+        if self.frame.is_whole() {
+            let labelling = self.frame.labelling_by(&objective.atoms, columns, self.budget)?;
+            return Ok(labelling.map(|labelling| (self.frame.clone(), labelling)));
+        }
+        if !self.parts.contains_key(&index) {
+            let watcher = Watcher::new(objective, self.budget)?
+                .ok_or_else(|| Error::Internal("a goal that needs the whole model".to_owned()))?;
+            let program = self.frame.program();
+            let part =
+                needed::explore(program, objective, watcher, columns, self.budget, self.observer)?;
+            self.parts.insert(index, part);
+        }
+        Ok(self.parts.get(&index).cloned())
+    }
+
+    /// The model, on which the propositions of the outermost operator are known by name.
+    pub fn model_with_propositions(mut self) -> Result<Model, Error> {
+        let (Some(index), Some(objective)) = (self.query.main_column(), self.query.objective())
+        else {
+            return Err(Error::Invalid("the property has no single outermost `P`".to_owned()));
+        };
+        for accuracy in self.accuracies() {
+            if let Some(columns) = self.columns(index, accuracy)?
+                && let Some((model, labelling)) = self.labelled(index, objective, &columns)?
+            {
+                return Ok(with_propositions(model, objective, &labelling));
+            }
+        }
+        Err(Error::Invalid(Answer::TIE.to_owned()))
+    }
+}
+
+fn with_propositions(mut model: Model, objective: &Objective, labelling: &Labelling) -> Model {
+    let names = objective.goal.propositions().iter().cloned().enumerate();
+    model.given =
+        Arc::new(names.map(|(index, name)| (name, labelling.states_with(index))).collect());
+    model
+}

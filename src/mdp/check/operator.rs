@@ -1,0 +1,116 @@
+//! The explicit engine's answer to one `P` operator.
+//!
+//! All that [`solve`] needs to know of the rest of a query is the labelling. Another engine takes
+//! its place by giving the same [`Outcome`] for the same [`Objective`].
+
+use super::options::{Method, Options};
+use crate::ltl::{self, Formula};
+use crate::mdp::labelling::Labelling;
+use crate::mdp::prism::{Direction, Goal, Objective};
+use crate::mdp::solver::Accuracy;
+use crate::mdp::{Model, Observer, Probability, Property, Solution, horizon};
+use crate::{Automaton, Budget, Error, best};
+
+/// What is asked of one operator.
+#[derive(Clone, Copy)]
+pub(super) struct Request<'a> {
+    pub objective: &'a Objective,
+    /// Whether the value of every state is wanted, and not only those of the initial ones.
+    pub is_everywhere: bool,
+    pub accuracy: Accuracy,
+    pub wants_policy: bool,
+    pub options: &'a Options,
+}
+
+pub(super) struct Outcome {
+    /// By state.
+    pub values: Vec<Probability>,
+    /// Whether no rounding has added up in them.
+    pub is_exact: bool,
+    /// `None` if no product was built.
+    pub solution: Option<Solution<'static>>,
+}
+
+pub(super) fn solve(
+    model: Model,
+    labelling: Labelling,
+    request: Request<'_>,
+    budget: &Budget,
+    observer: Observer<'_>,
+) -> Result<Outcome, Error> {
+    let Request { objective, accuracy, options, .. } = request;
+    let roots = if request.is_everywhere { model.state_count() } else { model.initial_count() };
+    let needs_automaton = request.wants_policy
+        || accuracy == Accuracy::Exact
+        || options.method != Method::Any
+        || options.translator.is_some();
+    if let Some(until) = objective.until.as_ref().filter(|_| !needs_automaton)
+        && let Some(last) = until.last
+    {
+        let (graph, direction) = (model.transitions(), objective.direction);
+        let mut values =
+            horizon::solve(graph, &labelling, (until, last), direction, budget, observer)?;
+        values.truncate(roots);
+        return Ok(Outcome { values, is_exact: false, solution: None });
+    }
+    let property = property(objective, &labelling, options, budget)?;
+    let solution = Solution::new(model, labelling, &property, roots, accuracy, budget, observer)?;
+    let (values, is_exact) = (solution.values.clone(), solution.is_exact);
+    Ok(Outcome { values, is_exact, solution: Some(solution) })
+}
+
+/// A minimum is 1 minus the maximum of the opposite.
+fn property(
+    objective: &Objective,
+    labelling: &Labelling,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Property, Error> {
+    Ok(match (&objective.goal, objective.direction) {
+        (Goal::Formula(formula), Direction::Max) => {
+            of_formula(formula, labelling, options, budget)?
+        }
+        (Goal::Formula(formula), Direction::Min) => {
+            of_formula(&formula.negated(), labelling, options, budget)?.negated()
+        }
+        (Goal::Accepted(automaton), Direction::Max) => of_automaton(automaton, options, budget)?,
+        (Goal::Accepted(automaton), Direction::Min) => Property::minimised(automaton, budget)?,
+        (Goal::Rejected(automaton), _) => of_automaton(automaton, options, budget)?.negated(),
+    })
+}
+
+/// The automaton need be right only on the letters of `_labelling`.
+fn of_formula(
+    formula: &Formula,
+    _labelling: &Labelling,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Property, Error> {
+    if let Some(translator) = &options.translator {
+        return of_automaton(&translator.translate(formula, budget)?, options, budget);
+    }
+    if options.method == Method::Best {
+        return Ok(Property::gfm(&best::for_formula(formula, best::Options::default(), budget)?));
+    }
+    if options.method == Method::Any
+        && let Some(counting) = formula.with_counters(0, budget)?
+    {
+        return Ok(Property::as_given(&counting));
+    }
+    of_automaton(&ltl::translate(formula, budget)?, options, budget)
+}
+
+fn of_automaton(
+    automaton: &Automaton,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Property, Error> {
+    Ok(match options.method {
+        Method::Any => Property::new(automaton, budget)?,
+        Method::Best => {
+            Property::gfm(&best::for_automaton(automaton, best::Options::default(), budget)?)
+        }
+        Method::Construction(kind) => Property::construction(automaton, kind),
+        Method::AsGiven => Property::as_given(automaton),
+    })
+}

@@ -1,0 +1,179 @@
+//! Lists the reachable states of a PRISM program, breadth first.
+
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+use rustc_hash::FxBuildHasher;
+
+use super::model::Space;
+use super::prism::Successors;
+use super::progress::STATES_PER_REPORT;
+use super::transitions::{Transitions, merge_branches, numbered};
+use super::{Model, Observer, Program, Stage};
+use crate::{Budget, Error, Limit, Source};
+
+/// Numbers packed states in the order they are found.
+struct StateTable {
+    words: usize,
+    states: Vec<u64>,
+    numbers: HashTable<u32>,
+}
+
+impl StateTable {
+    #[inline]
+    fn number(&mut self, state: &[u64]) -> Result<u32, Limit> {
+        let hash =
+            |state: &[u64]| state.iter().fold(0, |hash, word| FxBuildHasher.hash_one(hash ^ word));
+        let stored = |number: &u32| &self.states[*number as usize * self.words..][..self.words];
+        let is_same = |number: &u32| stored(number).iter().zip(state).all(|(a, b)| a == b);
+        let count = self.numbers.len();
+        match self.numbers.entry(hash(state), is_same, |number| hash(stored(number))) {
+            Entry::Occupied(entry) => Ok(*entry.get()),
+            Entry::Vacant(entry) => {
+                let number = *entry.insert(numbered(count)?).get();
+                self.states.extend(state.iter().copied());
+                Ok(number)
+            }
+        }
+    }
+}
+
+/// The states found so far, of which the initial ones come first.
+pub(super) struct Explorer<'a> {
+    program: &'a Arc<Program>,
+    table: StateTable,
+    pub initial_count: usize,
+    deadlocks: FixedBitSet,
+    successors: Successors<'a>,
+    state: Vec<u64>,
+    branches: Vec<(u32, f64)>,
+    budget: &'a Budget,
+    observer: Observer<'a>,
+}
+
+impl<'a> Explorer<'a> {
+    pub fn new(
+        program: &'a Arc<Program>,
+        budget: &'a Budget,
+        observer: Observer<'a>,
+    ) -> Result<Self, Error> {
+        let words = program.words();
+        let mut table = StateTable { words, states: Vec::new(), numbers: HashTable::new() };
+        program.initial_states(budget, |state| Ok(table.number(state).map(drop)?))?;
+        Ok(Self {
+            program,
+            initial_count: table.numbers.len(),
+            table,
+            deadlocks: FixedBitSet::new(),
+            successors: Successors::new(program),
+            state: vec![0; words],
+            branches: Vec::new(),
+            budget,
+            observer,
+        })
+    }
+
+    pub fn found(&self) -> usize {
+        self.table.numbers.len()
+    }
+
+    pub fn packed(&self, number: usize) -> &[u64] {
+        &self.table.states[number * self.table.words..][..self.table.words]
+    }
+
+    /// Adds the choices of a state to `transitions`, as its next state. One with no enabled command
+    /// gets a self-loop.
+    pub fn expand(&mut self, number: usize, transitions: &mut Transitions) -> Result<(), Error> {
+        if number.is_multiple_of(STATES_PER_REPORT) {
+            (self.observer)(Stage::Model, number, self.found());
+        }
+        let Self { table, state, branches, budget, program, .. } = self;
+        let words = table.words;
+        state.copy_from_slice(&table.states[number * words..][..words]);
+        let mut count = 0;
+        self.successors.for_each_choice(state, budget, |choice| {
+            count += 1;
+            for (successor, probability) in choice.successors() {
+                budget.spend(words)?;
+                branches.push((table.number(successor)?, probability));
+            }
+            if !program.is_chain() {
+                add_choice(transitions, branches, 1)?;
+            }
+            Ok(())
+        })?;
+        if count == 0 {
+            self.deadlocks.grow_and_insert(number);
+            branches.push((number as u32, 1.0));
+        }
+        if !branches.is_empty() {
+            add_choice(transitions, branches, count.max(1))?;
+        }
+        Ok(transitions.end_state()?)
+    }
+
+    pub fn finish(self, transitions: Transitions, cut: FixedBitSet) -> Model {
+        let Self { initial_count, deadlocks, table: StateTable { states, .. }, .. } = self;
+        let space = Space { states, initial_count, deadlocks, cut, transitions, listed: None };
+        Model::new(Arc::clone(self.program), space)
+    }
+}
+
+impl Model {
+    /// [`Program::parse`], then [`Model::explore`].
+    ///
+    /// # Errors
+    /// As those two.
+    pub fn parse(
+        source: &Source,
+        constants: &[(&str, &str)],
+        budget: &Budget,
+    ) -> Result<Self, Error> {
+        Self::explore(Program::parse(source, constants, budget)?, budget, &|_, _, _| {})
+    }
+
+    /// Lists the reachable states. One with no enabled command gets a self-loop.
+    ///
+    /// # Errors
+    /// If a command has no meaning in a reachable state, or at a limit.
+    pub fn explore(
+        program: impl Into<Arc<Program>>,
+        budget: &Budget,
+        observer: Observer<'_>,
+    ) -> Result<Self, Error> {
+        let program = program.into();
+        let mut explorer = Explorer::new(&program, budget, observer)?;
+        let mut transitions = Transitions::default();
+        while transitions.state_count() < explorer.found() {
+            explorer.expand(transitions.state_count(), &mut transitions)?;
+        }
+        Ok(explorer.finish(transitions, FixedBitSet::new()))
+    }
+
+    /// The initial states alone, with their successors left out.
+    pub(super) fn initial_part(program: &Arc<Program>, budget: &Budget) -> Result<Self, Error> {
+        let explorer = Explorer::new(program, budget, &|_, _, _| {})?;
+        let mut transitions = Transitions::default();
+        (0..explorer.found()).try_for_each(|_| transitions.add_absorbing_state())?;
+        let cut = (0..explorer.found()).collect();
+        Ok(explorer.finish(transitions, cut))
+    }
+}
+
+/// Empties `branches`, which sum to `total`, into a new choice.
+fn add_choice(
+    transitions: &mut Transitions,
+    branches: &mut Vec<(u32, f64)>,
+    total: usize,
+) -> Result<(), Limit> {
+    if branches.len() > 1 {
+        merge_branches(branches);
+    }
+    for (target, probability) in branches.drain(..) {
+        transitions.add_branch(target, probability / total as f64);
+    }
+    transitions.end_choice()
+}
