@@ -23,9 +23,19 @@ pub(super) enum Node {
     Binary(Binary, u32),
 }
 
+impl Node {
+    fn is_temporal_prefix(self) -> bool {
+        matches!(
+            self,
+            Self::Steps(_) | Self::Unary(Unary::Next | Unary::Eventually | Unary::Always)
+        )
+    }
+}
+
 /// A formula of linear temporal logic, as it was written.
 ///
-/// It prints in a form that [`Formula::parse`] and Spot read back.
+/// It prints in a form that [`Formula::parse`] and Spot read back. With `{:#}`, that is
+/// `(F a) & b` in place of `Fa & b`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Formula {
     /// In postfix order.
@@ -77,6 +87,15 @@ impl fmt::Display for Formula {
                 }
                 Piece::Node { at, bare } => (at, bare),
             };
+            let is_spelled_out = formatter.alternate() && self.nodes[at].is_temporal_prefix();
+            if is_spelled_out && !bare {
+                formatter.write_str("(")?;
+                pieces.push(Piece::Text(")"));
+            }
+            let operand = |at: usize| {
+                let bare = is_spelled_out && self.nodes[at - 1].is_temporal_prefix();
+                Piece::Node { at: at - 1, bare }
+            };
             match self.nodes[at] {
                 Node::Constant(value) => write!(formatter, "{value}")?,
                 Node::Proposition(id) => match &self.propositions[id.index()] {
@@ -89,11 +108,12 @@ impl fmt::Display for Formula {
                 },
                 Node::Unary(operator) => {
                     formatter.write_str(operator.symbol())?;
-                    pieces.push(Piece::Node { at: at - 1, bare: false });
+                    formatter.write_str(if is_spelled_out { " " } else { "" })?;
+                    pieces.push(operand(at));
                 }
                 Node::Steps(steps) => {
-                    write!(formatter, "{steps}")?;
-                    pieces.push(Piece::Node { at: at - 1, bare: false });
+                    write!(formatter, "{steps}{}", if is_spelled_out { " " } else { "" })?;
+                    pieces.push(operand(at));
                 }
                 Node::Binary(operator, back) => {
                     // Tools differ on precedence, so only a chain goes without parentheses.

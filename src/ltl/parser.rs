@@ -12,7 +12,7 @@ use super::operators::{Binary, MAX_STEPS, Steps, Unary};
 use crate::{InputError, Source};
 
 type Span = Range<usize>;
-type Embedded<'a> = &'a dyn Fn(&str) -> Option<usize>;
+type Embedded<'a> = Option<&'a dyn Fn(&str) -> Option<usize>>;
 
 /// A formula with the places of its propositions.
 pub(crate) struct Parsed {
@@ -48,12 +48,12 @@ impl Formula {
     /// # Errors
     /// If the text is no formula, or passes a limit.
     pub fn parse(source: &Source) -> Result<Self, InputError> {
-        Ok(Self::parse_with(source, &|_| None)?.formula)
+        Ok(Self::parse_with(source, None)?.formula)
     }
 
     /// Where [`Formula::parse`] reads a name that another tool takes for a constant.
     pub fn warnings(source: &Source) -> Vec<InputError> {
-        Self::parse_with(source, &|_| None).map_or(Vec::new(), |parsed| parsed.warnings(source))
+        Self::parse_with(source, None).map_or(Vec::new(), |parsed| parsed.warnings(source))
     }
 
     /// [`Formula::parse`], where `embedded` may claim the start of the text that it is given as
@@ -147,7 +147,7 @@ impl Parser<'_> {
     /// Whether `embedded` takes the text from `start` on for a proposition, which is then added.
     fn claim(&mut self, start: usize) -> Result<bool, InputError> {
         let rest = &self.source.text()[start..];
-        let Some(length) = (self.embedded)(rest) else { return Ok(false) };
+        let Some(length) = self.embedded.and_then(|claim| claim(rest)) else { return Ok(false) };
         (self.claimed_to, self.wants_operand) = (start + length, false);
         let added = self.proposition(&rest[..length], start..start + length, None);
         added.map(|()| true).map_err(|message| self.source.error(start..start + length, message))
@@ -305,6 +305,10 @@ impl Parser<'_> {
     fn stray_character(&self, at: usize) -> InputError {
         let character = self.source.text()[at..].chars().next().unwrap_or(' ');
         let hint = match character {
+            '<' | '>' | '=' | '≤' | '≥' | '≠' if self.embedded.is_some() => {
+                "; a comparison is written as in x<=3 or x=1, a bound as in F[0:3], and a property \
+                 of PRISM as in Pmax=? [ F<=3 x=1 ]"
+            }
             '<' | '>' | '=' | '≤' | '≥' | '≠' => {
                 "; a comparison needs double quotes, as in \"x > 3\""
             }

@@ -41,6 +41,16 @@ impl Probability {
         Self { value, ..Self::between([upper.abs(), -lower]) }
     }
 
+    /// With bounds that cover a relative error of `share`, where that is more than they do already.
+    pub(super) fn widened(self, share: f64) -> Self {
+        let more = (share - ROUNDING).max(0.0);
+        Self {
+            lower: self.lower * (1.0 - more),
+            upper: (self.upper * (1.0 + more)).min(1.0),
+            ..self
+        }
+    }
+
     /// Exactly `fraction` if a double stands for it, and else the doubles around it.
     pub(super) fn of_fraction(fraction: &Fraction) -> Self {
         let nearest = fraction.to_f64().unwrap_or(0.0);

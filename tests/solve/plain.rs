@@ -25,6 +25,8 @@ fn a_comparison_needs_no_quotes() {
             ("<>(-pier = -2 <-> !pier<=5) --> G pier/3 < 0.9", arrival),
         ],
     );
+    let bounded = case("ferry.nm").query(&Source::new("f", "F<=3 island"), &Budget::unlimited());
+    assert!(bounded.unwrap_err().to_string().contains("a bound as in F[0:3]"));
     let capitals =
         checker("dtmc module m Goal : [0..1]; F1 : [0..1]; [] true -> (Goal'=1); endmodule");
     assert_results(&capitals, &[("F Goal=1", 1.0), ("G F1=0", 1.0), ("Goal=1", 0.0)]);
@@ -36,7 +38,7 @@ fn another_meaning_in_prism_draws_a_warning_with_both_readings() {
     assert_results(&ferry, &[(r#"F "island" & "loaded""#, 6.0 / 7.0)]);
     let warning = warnings(&ferry, r#"F "island" & "loaded""#);
     assert!(
-        warning.contains("`Fisland & loaded`") && warning.contains("`F(island & loaded)`"),
+        warning.contains("`(F island) & loaded`") && warning.contains("`F (island & loaded)`"),
         "{warning}"
     );
     for text in [

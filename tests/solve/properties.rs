@@ -66,8 +66,11 @@ fn a_long_bound_costs_work_linear_in_it() {
     ] {
         let budget = Budget::unlimited().with_steps(100_000 + 400 * steps);
         let query = wear.query(&slimaut::Source::new("p", text), &budget).unwrap();
-        let found = number(wear.answer(&query, &Options::default(), &budget).unwrap().result());
-        assert!((found - (1.0 - 0.9998_f64.powi(steps as i32))).abs() < 1e-9, "{text}: {found}");
+        let found = wear.answer(&query, &Options::default(), &budget).unwrap().result();
+        let expected = -(steps as f64 * (-0.0002_f64).ln_1p()).exp_m1();
+        let Value::Number(found) = found else { panic!("{text}: {found:?}") };
+        assert!((found.lower..=found.upper).contains(&expected), "{text}: {found:?}");
+        assert!(found.upper - found.lower < 1e-9, "{text}: {found:?}");
     }
     assert_results(&wear, &[("P=? [ G<=100000 !broken ]", 0.9998_f64.powi(100_000))]);
 }

@@ -105,8 +105,8 @@ impl Compiler<'_> {
         }
         let text = source.text().trim();
         let message = format!(
-            "this is read as Spot does, `{formula}`, but PRISM would read `{theirs}`; for that, \
-             write `Pmax=? [ {text} ]`"
+            "this is read as Spot does, `{formula:#}`, but PRISM would read `{theirs:#}`; for \
+             that, write `Pmax=? [ {text} ]`"
         );
         Ok(Some(source.error(0..source.text().len(), message)))
     }

@@ -159,7 +159,7 @@ impl Vocabulary {
 
     fn formula(&self, compiler: Compiler<'_>, source: &Source) -> Result<Query, Error> {
         let scope = compiler.scope;
-        let parsed = Formula::parse_with(source, &|text| plain::comparison(text, scope))?;
+        let parsed = Formula::parse_with(source, Some(&|text| plain::comparison(text, scope)))?;
         let split = plain::split_names(source, &parsed, scope);
         let mut second = self.compiler(Some(source), compiler.budget);
         let mut warnings = [split.clone(), second.ambiguous_names(source, &parsed)].concat();

@@ -87,7 +87,9 @@ pub(crate) fn maximise(
             observer(Stage::Values, done, all)
         })?;
         let bounded = if is_loss { Probability::of_loss } else { Probability::between };
-        open().for_each(|root| values[root] = bounded(quotient.values[root]));
+        // Rounding adds up along a long path, such as that of a counter.
+        let drift = (states as f64 * f64::EPSILON).min(precision / 8.0);
+        open().for_each(|root| values[root] = bounded(quotient.values[root]).widened(drift));
     }
     if !is_exact && accuracy == Accuracy::Exact {
         let open: Vec<usize> = open().collect();
