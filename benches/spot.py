@@ -174,7 +174,10 @@ def main() -> int:
                 for formula, result in zip(formulas, results, strict=True)
                 if result
             )
-            print("  languages:", "; ".join(f"{count} {kind}" for kind, count in languages.most_common()))
+            print(
+                "  languages:",
+                "; ".join(f"{count} {kind}" for kind, count in languages.most_common()),
+            )
             differs |= "different" in languages
     return int(differs)
 

@@ -64,7 +64,8 @@ fn the_objective_builds_only_the_states_that_it_meets() {
     let all = |part: &dyn Fn(usize) -> String| (0..40).map(part).collect::<String>();
     let names = all(&|index| format!("\"p{index}\" "));
     let hoa = format!(
-        "HOA: v1 Start: 0 AP: 40 {names} Acceptance: 1 Inf(0) --BODY-- State: 0 [t] 0 {} {} --END--",
+        "HOA: v1 Start: 0 AP: 40 {names} Acceptance: 1 Inf(0) --BODY-- \
+         State: 0 [t] 0 {} {} --END--",
         all(&edges),
         all(&states)
     );
@@ -93,7 +94,8 @@ fn the_learner_knows_only_what_it_has_sampled() {
         Property::new(&ltl::translate(&"F \"s=1\"".parse().unwrap(), &budget).unwrap(), &budget)
             .unwrap();
     let text = "const double p; module m s : [0..2];
-        [a] s=0 -> p : (s'=1) + 1-p : (s'=2); [b] s=0 -> 1e-12 : (s'=1) + 1-1e-12 : (s'=2); endmodule";
+        [a] s=0 -> p : (s'=1) + 1-p : (s'=2);
+        [b] s=0 -> 1e-12 : (s'=1) + 1-1e-12 : (s'=2); endmodule";
     let mut settings = Settings::default();
     settings.episodes = 200;
     let first_action =

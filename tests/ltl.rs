@@ -2,7 +2,8 @@
 
 mod common;
 
-use common::{data, random_lasso, rng, slimaut, slimaut_with_input, tsv};
+use common::{data, random_lasso, rng, slimaut, slimaut_with_input, strategies, tsv};
+use proptest::{prop_assert_eq, proptest};
 use rand::Rng;
 use rand::seq::IndexedRandom;
 use slimaut::generate::{self, Family, RandomLtl, RandomNba};
@@ -138,8 +139,8 @@ fn the_evaluator_follows_the_definitions() {
 
 #[test]
 fn random_formulas_translate_to_their_lassos() {
-    let weighted = |propositions, weights: &[(&str, f64)]| {
-        let plain = RandomLtl::new(propositions, 3..=22).unwrap();
+    let weighted = |propositions, size, weights: &[(&str, f64)]| {
+        let plain = RandomLtl::new(propositions, size..=size).unwrap();
         weights
             .iter()
             .fold(plain, |random, &(symbol, weight)| random.with_weight(symbol, weight).unwrap())
@@ -154,17 +155,22 @@ fn random_formulas_translate_to_their_lassos() {
         ("false", 0.0),
     ];
     let waits = [("U", 4.0), ("R", 4.0), ("W", 4.0), ("M", 4.0), ("true", 0.0), ("false", 0.0)];
-    for (seed, random) in (0..).zip([
-        weighted(3, &[]),
-        weighted(2, &limits),
-        weighted(2, &waits),
-        weighted(12, &limits),
-    ]) {
-        for index in 0..600 {
-            let sampled = random.sample(seed, index).unwrap();
-            assert_eq!(formula(&sampled.to_string()), sampled);
+    for (propositions, weights) in [(3, &[][..]), (2, &limits), (2, &waits), (12, &limits)] {
+        // A formula shrinks with its size.
+        proptest!(strategies::config(500), |(size in 3..=22_usize, index in 0..1000_u64)| {
+            let sampled = weighted(propositions, size, weights).sample(0, index)?;
+            prop_assert_eq!(&formula(&sampled.to_string()), &sampled);
             assert_same_lassos(&sampled, &translate(&sampled), 40);
-        }
+        });
+    }
+}
+
+proptest! {
+    #![proptest_config(strategies::config(400))]
+
+    #[test]
+    fn any_formula_translates_to_its_lassos(text in strategies::formula(3, 4)) {
+        assert_same_lassos(&formula(&text), &translate(&formula(&text)), 40);
     }
 }
 

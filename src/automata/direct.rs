@@ -102,17 +102,73 @@ fn refine(
 ) -> Result<Relation, Limit> {
     let mut parts = vec![Vec::new(); order.rows.len()];
     classes.iter().enumerate().for_each(|(class, (whole, _))| parts[*whole as usize].push(class));
+    let below = order.transposed(budget)?;
+    let mut offers = Offers::new(classes, order.rows.len());
     let mut finer = Relation::empty(classes.len(), budget)?;
-    for (class, (whole, moves)) in classes.iter().enumerate() {
+    for (duplicator, (whole, replies)) in classes.iter().enumerate() {
+        let rivals = &below.rows[*whole as usize];
         let mut compared = 0;
-        for &other in order.rows[*whole as usize].ones().flat_map(|above| &parts[above]) {
-            if other == class || answers(moves, &classes[other].1, order, &mut compared, budget)? {
-                finer.rows[class].insert(other);
+        finer.rows[duplicator].insert(duplicator);
+        let spoilers =
+            rivals.ones().flat_map(|whole| &parts[whole]).filter(|&&own| own != duplicator);
+        let table = offers.as_mut().filter(|_| spoilers.clone().nth(FEW_SPOILERS).is_some());
+        let table = table.map(|table| table.fill(replies, &below, &mut compared));
+        for &spoiler in spoilers {
+            let moves = &classes[spoiler].1;
+            let is_answered = match table {
+                Some(table) => table.answers(moves, &mut compared),
+                None => answers(moves, replies, order, &mut compared, budget)?,
+            };
+            if is_answered {
+                finer.rows[spoiler].insert(duplicator);
             }
         }
         budget.spend(1 + compared / 8)?;
     }
     Ok(finer)
+}
+
+/// Up to this many spoilers, going through the replies for each is quicker than tabulating them.
+const FEW_SPOILERS: usize = 2;
+
+/// For each layer and class, the letters on which one duplicator can move there or to a better one.
+struct Offers {
+    /// As truth tables.
+    letters: Vec<u64>,
+    classes: usize,
+}
+
+impl Offers {
+    /// An empty table, if all guards are single words. Unions of diagrams cost more than it saves.
+    fn new(states: &[(u32, Vec<Move>)], classes: usize) -> Option<Self> {
+        let mut moves = states.iter().flat_map(|(_, moves)| moves);
+        let layers = moves.try_fold(0, |layers, step| {
+            step.guard.word().map(|_| (step.layer as usize + 1).max(layers))
+        })?;
+        Some(Self { letters: vec![0; layers * classes], classes })
+    }
+
+    fn fill(&mut self, replies: &[Move], below: &Relation, compared: &mut usize) -> &Self {
+        self.letters.fill(0);
+        *compared += (self.letters.len() + replies.len() * self.classes / 4) / 32;
+        for reply in replies {
+            let layer = &mut self.letters[reply.layer as usize * self.classes..];
+            let read = reply.guard.word().unwrap_or(0);
+            for worse in below.rows[reply.target as usize].ones() {
+                layer[worse] |= read;
+                *compared += 1;
+            }
+        }
+        self
+    }
+
+    fn answers(&self, moves: &[Move], compared: &mut usize) -> bool {
+        moves.iter().all(|step| {
+            *compared += 1;
+            let offered = self.letters[step.layer as usize * self.classes + step.target as usize];
+            step.guard.word().is_some_and(|read| read & !offered == 0)
+        })
+    }
 }
 
 /// Whether `replies` match each of `moves` on all its letters, with a target at least as good.

@@ -1,8 +1,9 @@
 //! Small rewritings of edges that the reductions share.
 
+use rustc_hash::FxHashMap;
 use slimaut_symbolic::graph;
 
-use crate::{Automaton, Budget, Edge, Limit, StateId};
+use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
 
 /// `automaton` with `change` applied to each edge and its source. It keeps its states.
 pub(crate) fn map_edges(
@@ -18,6 +19,23 @@ pub(crate) fn map_edges(
     }
     automaton.initial().iter().for_each(|&state| changed.add_initial(state));
     changed
+}
+
+/// `automaton` with `change` applied to each distinct guard. It keeps its states.
+pub(crate) fn map_guards(
+    automaton: &Automaton,
+    mut change: impl FnMut(&Guard) -> Result<Guard, Limit>,
+) -> Result<Automaton, Limit> {
+    let mut changed = FxHashMap::<&Guard, Guard>::default();
+    for edge in automaton.states().flat_map(|state| automaton.edges(state)) {
+        if !changed.contains_key(&edge.guard) {
+            changed.insert(&edge.guard, change(&edge.guard)?);
+        }
+    }
+    Ok(map_edges(automaton, |_, edge| {
+        let guard = changed[&edge.guard].clone();
+        (!guard.is_false()).then_some(Edge { guard, ..*edge })
+    }))
 }
 
 /// Marks every edge that lies on no rejecting cycle. The accepting runs stay the same.
@@ -41,6 +59,14 @@ pub(crate) fn with_marks_on_cycles(automaton: &Automaton) -> Automaton {
     map_edges(automaton, |source, edge| {
         let stays = components.of[source.index()] == components.of[edge.target.index()];
         Some(Edge { accepting: edge.accepting && stays, ..edge.clone() })
+    })
+}
+
+/// Drops every edge that lies on no cycle. It keeps its states.
+pub(crate) fn cycles_only(automaton: &Automaton) -> Automaton {
+    let component = automaton.components().of;
+    map_edges(automaton, |source, edge| {
+        (component[source.index()] == component[edge.target.index()]).then(|| edge.clone())
     })
 }
 

@@ -79,6 +79,18 @@ impl Layered {
 }
 
 impl Quotient {
+    /// The system on these classes, whose members must have the same signature.
+    pub(crate) fn of_classes(
+        system: &Layered,
+        class_of: Vec<u32>,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
+        let mut member = vec![0; class_of.iter().max().map_or(0, |&last| last as usize + 1)];
+        class_of.iter().enumerate().for_each(|(state, &class)| member[class as usize] = state);
+        let moves = member.into_iter().map(|state| system.signature(state, &class_of, budget));
+        Ok(Self { system: Layered { moves: moves.collect::<Result<_, _>>()? }, class_of })
+    }
+
     /// The automaton on the classes of the states of `original`, read from layers 0 and 1.
     pub(crate) fn automaton(
         &self,

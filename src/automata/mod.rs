@@ -12,6 +12,7 @@ pub(crate) mod pairs;
 pub(crate) mod product;
 pub(crate) mod relation;
 pub(crate) mod residual;
+pub(crate) mod weak;
 mod worklist;
 
 pub(crate) use direct::direct_simulation;

@@ -52,7 +52,7 @@ impl Residuals {
     ) -> Result<Self, Limit> {
         debug_assert!(is_trimmed(original));
         let mut found = Self { automaton: original.blank_copy(), members: Vec::new() };
-        let mut unions = Worklist::default();
+        let (mut unions, rarest) = (Worklist::default(), rarest_bits(footprints));
         let starts =
             original.initial().iter().map(|state| (Guard::TRUE, &footprints[state.index()]));
         for (_, start) in unions_by_letter(starts.collect(), budget)? {
@@ -64,8 +64,9 @@ impl Residuals {
             }
             budget.spend(footprints.len() * (1 + union.len() / 256) / 4)?;
             let mut members = FixedBitSet::with_capacity(footprints.len());
-            members
-                .extend((0..footprints.len()).filter(|&state| footprints[state].is_subset(&union)));
+            members.extend((0..footprints.len()).filter(|&state| {
+                union.contains(rarest[state]) && footprints[state].is_subset(&union)
+            }));
             let mut letters_into = IndexMap::<StateId, Guard, FxBuildHasher>::default();
             for edges in members.ones().map(|state| original.edges(StateId::new(state))) {
                 budget.spend(edges.len() / 2)?;
@@ -84,6 +85,15 @@ impl Residuals {
         }
         Ok(found)
     }
+}
+
+/// For each footprint, its bit that the fewest have. That bit mostly tells at once that the
+/// footprint is not in a union.
+fn rarest_bits(footprints: &[FixedBitSet]) -> Vec<usize> {
+    let mut counts = vec![0_u32; footprints.first().map_or(0, FixedBitSet::len)];
+    footprints.iter().flat_map(FixedBitSet::ones).for_each(|bit| counts[bit] += 1);
+    let rarest = |own: &FixedBitSet| own.ones().min_by_key(|&bit| counts[bit]);
+    footprints.iter().map(|own| rarest(own).expect("no footprint is empty")).collect()
 }
 
 /// A deterministic automaton for the language of `original` on the edges of `structure`, if one

@@ -7,13 +7,11 @@ use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use super::effort;
 use crate::automata::residual::unions_by_letter;
 use crate::automata::{Relation, Worklist, direct_simulation};
 use crate::engine::explicit::rules::breakpoint_rule;
 use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
-
-/// The steps granted to the simulation relation. Without it, sets are taken as they are.
-const SIMULATION_EFFORT: u64 = 20_000_000;
 
 pub(super) struct Breakpoints<'a> {
     original: &'a Automaton,
@@ -28,7 +26,7 @@ pub(super) struct Breakpoints<'a> {
 impl<'a> Breakpoints<'a> {
     pub(super) fn new(original: &'a Automaton, budget: &Budget) -> Result<Self, Limit> {
         let order =
-            budget.attempt(SIMULATION_EFFORT, |budget| direct_simulation(original, budget))?;
+            budget.attempt(effort::SIMULATION, |budget| direct_simulation(original, budget))?;
         let mut better =
             order.map_or_else(|| Relation::identity(original.state_count(), budget), Ok)?;
         let below = better.transposed(budget)?;

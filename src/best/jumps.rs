@@ -5,7 +5,8 @@
 //! from which a jump accepts almost surely. [`super::recurrent`] says why one comes.
 
 use super::recurrent::Recurrent;
-use crate::automata::edges::append;
+use super::sharing::shared_residuals;
+use crate::automata::edges::{append, cycles_only};
 use crate::automata::residual::Residuals;
 use crate::{Automaton, Budget, Limit, StateId};
 
@@ -19,24 +20,28 @@ pub(super) struct LimitDeterministic {
 }
 
 impl LimitDeterministic {
-    /// The steps granted to dropping the components that others cover.
-    pub(super) const COVERING_EFFORT: u64 = 8_000_000;
-
-    /// The one for `original`, if its components are found within `effort` steps.
+    /// The one for `original`, if its components are found within `steps`.
+    /// `are_exact` says that no two residuals have the same language.
     pub(super) fn new(
         original: &Automaton,
         residuals: &Residuals,
-        effort: u64,
+        are_exact: bool,
+        steps: u64,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        let all = Recurrent::all(original, residuals, &budget.with_steps(effort))?;
-        let residuals = &residuals.automaton;
-        let components = Recurrent::needed(all, residuals, Self::COVERING_EFFORT / 2, budget)?;
+        let all = Recurrent::all(original, residuals, &budget.with_steps(steps))?;
+        let mut components =
+            Recurrent::needed(all, &cycles_only(&residuals.automaton), steps, budget)?;
+        let residuals = &match are_exact {
+            true => residuals.automaton.clone(),
+            false => shared_residuals(&residuals.automaton, &mut components, budget)?,
+        };
         let mut second = residuals.blank_copy();
         let mut jumps = vec![Vec::new(); residuals.state_count()];
+        let cycles = cycles_only(residuals);
         for component in components {
             let moved = append(&mut second, &component.automaton);
-            for [residual, entry] in component.entries(residuals, budget)? {
+            for [residual, entry] in component.entries(&cycles, budget)? {
                 jumps[residual.index()].push(moved(entry));
             }
         }

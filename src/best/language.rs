@@ -2,15 +2,14 @@
 
 use fixedbitset::FixedBitSet;
 
+use super::effort;
+use super::jumps::LimitDeterministic;
+use crate::automata::complement::complement_from_each_state;
 use crate::automata::residual::{Residuals, exact_footprints};
 use crate::automata::{Relation, direct_simulation};
+use crate::ltl::{Forms, Term, Translator};
 use crate::reduce::{REDUCER, delayed_simulation, size};
 use crate::{Automaton, Budget, Limit};
-
-/// The steps granted to telling sets of states apart exactly.
-const EXACT_EFFORT: u64 = 30_000_000;
-/// The steps granted to each simulation relation that may stand in for that.
-const SIMULATION_EFFORT: u64 = 10_000_000;
 
 pub(super) struct Language {
     /// Trimmed automata for it with one initial state, the smallest first.
@@ -23,14 +22,56 @@ pub(super) struct Language {
 
 /// The footprints of the states of one automaton, and whether they tell languages apart exactly.
 pub(super) struct Footprints {
-    sets: Vec<FixedBitSet>,
+    pub sets: Vec<FixedBitSet>,
     pub exact: bool,
 }
 
 impl Language {
+    /// The language of `term`, and an equivalent term whose limits are plain if that was cheap.
+    pub(super) fn of_term(
+        translator: &mut Translator,
+        term: Term,
+        budget: &Budget,
+    ) -> Result<(Self, Term), Limit> {
+        let start = budget.spent();
+        let Forms { first, second } = translator.forms(term, budget)?;
+        let (plain, second) = second.unzip();
+        let complement = budget
+            .attempt(effort::NEGATION + 2 * (budget.spent() - start), |budget| {
+                REDUCER.both_ways(translator.complement(term, budget)?, budget)
+            })?;
+        let mut language = Self::new(second.into_iter().chain([first]), complement, budget)?;
+        language.ignores_prefixes = translator.ignores_prefixes(term);
+        Ok((language, plain.unwrap_or(term)))
+    }
+
+    pub(super) fn of_automaton(input: &Automaton, budget: &Budget) -> Result<Self, Limit> {
+        let reduced = REDUCER.forward(&input.clone().with_one_initial_state(), budget)?;
+        let mut language = Self::new([reduced], None, budget)?;
+        language.complement = budget.attempt(effort::COMPLEMENT, |budget| {
+            let automaton = language.smallest();
+            let complement = if automaton.branches_more_than(1, budget)? {
+                let residuals =
+                    language.footprints(automaton, budget)?.residuals(automaton, budget)?;
+                let parts = LimitDeterministic::new(
+                    automaton,
+                    &residuals,
+                    false,
+                    effort::COMPLEMENT,
+                    budget,
+                )?;
+                parts.complement(budget)?
+            } else {
+                complement_from_each_state(automaton, budget)?
+            };
+            REDUCER.both_ways(REDUCER.forward(&complement, budget)?, budget)
+        })?;
+        Ok(language)
+    }
+
     /// The language of these reduced automata. Each is kept beside what backward simulation makes
     /// of it, which is smaller but may have lost GFM-ness.
-    pub(super) fn new(
+    fn new(
         reduced: impl IntoIterator<Item = Automaton>,
         complement: Option<Automaton>,
         budget: &Budget,
@@ -66,26 +107,34 @@ impl Language {
             });
         }
         if let Some(complement) = &self.complement
-            && let Some(sets) = budget
-                .attempt(EXACT_EFFORT, |budget| exact_footprints(automaton, complement, budget))?
+            && let Some(sets) = budget.attempt(effort::EXACT_FOOTPRINTS, |budget| {
+                exact_footprints(automaton, complement, budget)
+            })?
         {
             return Ok(Footprints { sets, exact: true });
         }
-        for simulation in [delayed_simulation, direct_simulation] {
-            if let Some(order) =
-                budget.attempt(SIMULATION_EFFORT, |budget| simulation(automaton, budget))?
-            {
-                return Ok(Footprints { sets: order.transposed(budget)?.rows, exact: false });
-            }
-        }
-        Ok(Footprints {
-            sets: Relation::identity(automaton.state_count(), budget)?.rows,
-            exact: false,
-        })
+        Ok(Footprints { sets: simulated(automaton, budget)?, exact: false })
     }
 }
 
+/// For each state, those that a fixed amount of work shows it to simulate.
+pub(super) fn simulated(automaton: &Automaton, budget: &Budget) -> Result<Vec<FixedBitSet>, Limit> {
+    let is_small = REDUCER.affords_delay(automaton);
+    for simulation in &[delayed_simulation, direct_simulation][usize::from(!is_small)..] {
+        if let Some(order) =
+            budget.attempt(effort::SIMULATION, |budget| simulation(automaton, budget))?
+        {
+            return Ok(order.transposed(budget)?.rows);
+        }
+    }
+    Ok(Relation::identity(automaton.state_count(), budget)?.rows)
+}
+
 impl Footprints {
+    /// That of a set of states.
+    pub(super) fn of(&self, states: &FixedBitSet) -> FixedBitSet {
+        states.ones().fold(FixedBitSet::new(), |all, state| &all | &self.sets[state])
+    }
     pub(super) fn residuals(
         &self,
         automaton: &Automaton,

@@ -3,7 +3,8 @@
 //! ```
 //! use slimaut::{Budget, best};
 //!
-//! let found = best::for_formula(&"FG a | GF b".parse()?, best::Options::default(), &Budget::unlimited())?;
+//! let (formula, options) = ("FG a | GF b".parse()?, best::Options::default());
+//! let found = best::for_formula(&formula, options, &Budget::unlimited())?;
 //! assert_eq!(found.automaton().state_count(), 2);
 //! println!("{}", found.reason());
 //! # Ok::<(), slimaut::Error>(())
@@ -11,23 +12,24 @@
 
 mod breakpoint;
 mod complement;
+mod effort;
+mod forgiving;
 mod jumps;
 mod language;
+mod monitor;
 mod pool;
 mod reason;
 mod recurrent;
 mod restart;
+mod route;
 mod search;
+mod sharing;
 mod shrink;
 
 use self::pool::Candidate;
 use crate::gfm::Gfm;
-use crate::ltl::{Formula, Translator};
-use crate::reduce::REDUCER;
-use crate::{Automaton, Budget, Error};
-
-/// The steps granted to a piece of optional work.
-const EFFORT: u64 = 4_000_000;
+use crate::ltl::{Formula, Letters};
+use crate::{Automaton, Budget, Construction, Error};
 
 /// What the automaton must keep to.
 #[derive(Clone, Copy, Debug, Default)]
@@ -37,16 +39,34 @@ pub struct Options {
     pub max_branching: Option<usize>,
     /// The search gives up, with a size limit, once it is unlikely to end with so few states.
     pub max_states: Option<usize>,
+    /// Whether a run whose guess fails gets another chance, where that is known to add no word.
+    /// This costs states, and helps a learner.
+    pub forgiving: bool,
 }
 
 impl Options {
-    fn validate(self) -> Result<(), Error> {
-        let cause = "the branching must be at least 2, as not every language has a deterministic Büchi automaton";
-        if self.max_branching.is_some_and(|most| most < 2) {
-            Err(Error::Invalid(cause.into()))
+    /// Whether the construction `kind` keeps to them, if it takes the place of the search.
+    ///
+    /// # Errors
+    /// If it does not.
+    pub fn check_construction(self, kind: Construction) -> Result<(), Error> {
+        self.validate()?;
+        let cause = if self.forgiving {
+            "cannot be made forgiving; use `best`"
+        } else if self.max_branching.is_some() && kind.starts_with_subsets() {
+            "cannot keep to a bound on branching; use `best`, `slim` or `cautious`"
         } else {
-            Ok(())
+            return Ok(());
+        };
+        Err(Error::Invalid(format!("`{kind}` {cause}")))
+    }
+
+    fn validate(self) -> Result<(), Error> {
+        if self.max_branching.is_some_and(|most| most < 2) {
+            let cause = "not every language has a deterministic Büchi automaton";
+            return Err(Error::Invalid(format!("the branching must be at least 2, as {cause}")));
         }
+        Ok(())
     }
 }
 
@@ -54,25 +74,52 @@ impl Options {
 /// one initial state.
 ///
 /// Optional work is bounded by steps and not by time, so the result is the same on every machine.
+///
+/// # Errors
+/// If an option is out of range, `budget` ends, or the search gives up at [`Options::max_states`].
 pub fn for_formula(formula: &Formula, options: Options, budget: &Budget) -> Result<Gfm, Error> {
+    for_formula_on(formula, &Letters::all(), options, budget)
+}
+
+/// [`for_formula`] for the words of these letters alone, which is often smaller and faster.
+///
+/// # Errors
+/// As for [`for_formula`].
+pub fn for_formula_on(
+    formula: &Formula,
+    letters: &Letters,
+    options: Options,
+    budget: &Budget,
+) -> Result<Gfm, Error> {
     options.validate()?;
-    if let Some(counting) = formula.with_counters(crate::ltl::TRANSLATOR_BOUND, budget)? {
-        return for_automaton(&counting, options, budget);
-    }
-    let (mut translator, root) = Translator::new(formula, budget)?;
-    Ok(vouch_for(search::for_term(&mut translator, root, 0, options, budget)?))
+    Ok(vouch_for(route::for_formula(formula, letters, options, budget)?))
 }
 
 /// A small GFM automaton with the language, propositions and name of `automaton`, and one initial
 /// state.
+///
+/// # Errors
+/// As for [`for_formula`], and if the automaton fails [`Automaton::validate`].
 pub fn for_automaton(
     automaton: &Automaton,
     options: Options,
     budget: &Budget,
 ) -> Result<Gfm, Error> {
+    for_automaton_on(automaton, &Letters::all(), options, budget)
+}
+
+/// [`for_automaton`] for the words of these letters alone.
+///
+/// # Errors
+/// As for [`for_automaton`].
+pub fn for_automaton_on(
+    automaton: &Automaton,
+    letters: &Letters,
+    options: Options,
+    budget: &Budget,
+) -> Result<Gfm, Error> {
     options.validate()?;
-    automaton.validate()?;
-    Ok(vouch_for(search::for_automaton(automaton, options, budget)?))
+    Ok(vouch_for(route::for_automaton(automaton, letters, options, budget)?))
 }
 
 fn vouch_for(Candidate { automaton, reason }: Candidate) -> Gfm {

@@ -1,11 +1,11 @@
 //! The best automata found so far, all GFM and for the same language.
 
+use super::effort;
 use super::language::Language;
 use super::reason::{Origin, Reason};
 use super::shrink::Shrinker;
-use super::{EFFORT, REDUCER};
 use crate::automata::edges::with_marks_on_cycles;
-use crate::reduce::Reducer;
+use crate::reduce::{REDUCER, Reducer};
 use crate::{Automaton, Budget, Limit};
 
 /// How many candidates are kept, to be shrunk in the end.
@@ -16,12 +16,27 @@ pub(super) struct Candidate {
     pub reason: Reason,
 }
 
+impl Candidate {
+    pub(super) fn deterministic(automaton: Automaton) -> Self {
+        Self { automaton: automaton.with_one_initial_state(), reason: Origin::Deterministic.into() }
+    }
+}
+
+/// The less the better, in this order.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Rank {
+    states: usize,
+    has_choices: bool,
+    has_over_two_choices: bool,
+    edges: usize,
+}
+
 pub(super) struct Pool<'a> {
     complement: Option<&'a Automaton>,
     reducer: Reducer,
     budget: &'a Budget,
     /// The best first, each with its rank.
-    candidates: Vec<([usize; 3], Candidate)>,
+    candidates: Vec<(Rank, Candidate)>,
     /// No GFM automaton has fewer states, as it needs one for each residual.
     pub fewest_states: usize,
 }
@@ -46,6 +61,17 @@ impl<'a> Pool<'a> {
         self.states().is_some_and(|states| states <= self.fewest_states)
     }
 
+    /// The most states of a construction that is worth reducing.
+    pub(super) fn largest_rival(&self) -> usize {
+        self.states().map_or(usize::MAX, |best| best + best / 2 + effort::RIVAL_SLACK)
+    }
+
+    /// `steps` for an attempt at a smaller candidate, or more if there is much to gain.
+    pub(super) fn worth(&self, steps: u64) -> u64 {
+        let is_far = self.states().is_some_and(|best| best > 2 * self.fewest_states);
+        if is_far && self.complement.is_some() { steps * effort::FAR_FROM_MINIMAL } else { steps }
+    }
+
     pub(super) fn allows(&self, automaton: &Automaton) -> Result<bool, Limit> {
         self.reducer.allows(automaton, self.budget)
     }
@@ -56,6 +82,7 @@ impl<'a> Pool<'a> {
         automaton: Option<Automaton>,
         origin: Origin,
     ) -> Result<(), Limit> {
+        let automaton = automaton.filter(|rival| rival.state_count() <= self.largest_rival());
         let (Some(automaton), budget) = (automaton, self.budget) else { return Ok(()) };
         let mut reducer = self.reducer;
         if origin == Origin::Deterministic {
@@ -67,13 +94,17 @@ impl<'a> Pool<'a> {
         {
             automaton = reducer.with_complement(automaton, complement, budget)?;
         }
-        self.add(Candidate { automaton, reason: Reason { origin, shrunk: false } })
+        self.add(Candidate { automaton, reason: origin.into() })
     }
 
     fn add(&mut self, candidate: Candidate) -> Result<(), Limit> {
         let automaton = &candidate.automaton;
-        let exceeds = |most| automaton.branches_more_than(most, self.budget).map(usize::from);
-        let rank = [automaton.state_count(), exceeds(1)? + exceeds(2)?, automaton.edge_count()];
+        let rank = Rank {
+            states: automaton.state_count(),
+            has_choices: automaton.branches_more_than(1, self.budget)?,
+            has_over_two_choices: automaton.branches_more_than(2, self.budget)?,
+            edges: automaton.edge_count(),
+        };
         if let Err(place) = self.candidates.binary_search_by_key(&rank, |(rank, _)| *rank)
             && self.allows(automaton)?
         {
@@ -89,12 +120,15 @@ impl<'a> Pool<'a> {
         let shrinker =
             self.complement.map(|complement| Shrinker { complement, reducer, fewest_states });
         if let Some(shrinker) = &shrinker {
-            for ([before, ..], mut candidate) in std::mem::take(&mut self.candidates) {
-                if !self.is_minimal() && self.states().is_none_or(|best| before <= 4 + 2 * best) {
-                    budget.attempt(EFFORT, |budget| {
+            let allowances =
+                [effort::MERGES, effort::RUNNER_UP_MERGES].map(|steps| self.worth(steps));
+            let finalists = std::mem::take(&mut self.candidates).into_iter();
+            for ((rank, mut candidate), steps) in finalists.zip(allowances) {
+                if !self.is_minimal() {
+                    budget.attempt(steps, |budget| {
                         shrinker.shrink(&mut candidate.automaton, budget)
                     })?;
-                    candidate.reason.shrunk = candidate.automaton.state_count() < before;
+                    candidate.reason.shrunk = candidate.automaton.state_count() < rank.states;
                     self.add(candidate)?;
                 }
             }
@@ -102,12 +136,12 @@ impl<'a> Pool<'a> {
         let Candidate { mut automaton, mut reason } = self.candidates.swap_remove(0).1;
         if let Some(shrinker) = &shrinker {
             let before = automaton.clone();
-            budget.attempt(EFFORT / 4, |budget| shrinker.thin(&mut automaton, budget))?;
+            budget.attempt(effort::THINNING, |budget| shrinker.thin(&mut automaton, budget))?;
             reason.shrunk |= automaton != before;
         }
         let automaton = with_marks_on_cycles(&automaton.trimmed()).with_one_initial_state();
         if !automaton.branches_more_than(1, budget)? {
-            reason = Reason { origin: Origin::Deterministic, shrunk: false };
+            reason = Origin::Deterministic.into();
         }
         Ok(Candidate { automaton, reason })
     }

@@ -9,8 +9,11 @@
 use fixedbitset::FixedBitSet;
 
 use super::breakpoint::Breakpoints;
+use super::effort;
+use crate::automata::bisimulation::bisimulation;
 use crate::automata::complement::complement_from_each_state;
 use crate::automata::edges::{append, map_edges, with_most_marks};
+use crate::automata::layered::Layered;
 use crate::automata::product::Product;
 use crate::automata::residual::Residuals;
 use crate::{Automaton, Budget, Edge, Limit, StateId};
@@ -18,8 +21,8 @@ use crate::{Automaton, Budget, Edge, Limit, StateId};
 /// A strongly connected, deterministic automaton with an accepting edge.
 pub(super) struct Recurrent {
     pub automaton: Automaton,
-    /// For each of its states, the residuals that contain all it tracks.
-    allowed: Vec<FixedBitSet>,
+    /// For each of its states, residuals that contain all its words.
+    pub allowed: Vec<FixedBitSet>,
 }
 
 impl Recurrent {
@@ -59,15 +62,28 @@ impl Recurrent {
                         })
                         .collect())
                 });
-                all.push(Self { automaton, allowed: allowed.collect::<Result<_, Limit>>()? });
+                let allowed = allowed.collect::<Result<_, Limit>>()?;
+                all.push(Self { automaton, allowed }.merged(budget)?);
             }
         }
         all.sort_by_key(|recurrent| recurrent.allowed.len());
         Ok(all)
     }
 
+    /// It with bisimilar states as one, which any jump to one of them may enter.
+    fn merged(self, budget: &Budget) -> Result<Self, Limit> {
+        let marked = with_most_marks(&self.automaton);
+        let quotient = bisimulation(&Layered::new(&marked, true), budget)?;
+        let mut allowed = vec![FixedBitSet::new(); quotient.system.moves.len()];
+        for (own, &class) in self.allowed.iter().zip(&quotient.class_of) {
+            allowed[class as usize].union_with(own);
+        }
+        Ok(Self { automaton: quotient.automaton(&marked, budget)?, allowed })
+    }
+
     /// The pairs of a residual and one of its states that a run can accept through for ever. A
-    /// bottom component of a chain comes back to them, so no other jump is needed.
+    /// bottom component of a chain comes back to them, so no other jump is needed. Here and below,
+    /// only the edges of `residuals` that lie on cycles matter.
     pub(super) fn entries(
         &self,
         residuals: &Automaton,
@@ -85,6 +101,7 @@ impl Recurrent {
         let pairs = allowed.iter().enumerate().flat_map(|(own, allowed)| {
             allowed.ones().map(move |residual| [residual, own].map(StateId::new))
         });
+        let pairs = pairs.filter(|&[residual, _]| !residuals.edges(residual).is_empty());
         Ok(Product::among(residuals, &self.automaton, pairs, budget)?.after_recurring_right_marks())
     }
 
@@ -127,15 +144,15 @@ impl Recurrent {
         Ok(self.entries_among(&uncovered, residuals, budget)?.is_empty())
     }
 
-    /// Drops those that the others cover, as far as `effort` steps go.
+    /// Drops those that the others cover, as far as `steps` and its own allowance go.
     pub(super) fn needed(
         all: Vec<Self>,
         residuals: &Automaton,
-        effort: u64,
+        steps: u64,
         budget: &Budget,
     ) -> Result<Vec<Self>, Limit> {
         let mut is_kept = vec![true; all.len()];
-        budget.attempt(effort, |budget| {
+        budget.attempt(steps.min(effort::COVERING), |budget| {
             // Each meets the smaller ones first, which keeps the comparisons with all few.
             let tests = (1..all.len())
                 .map(|own| (own, own))

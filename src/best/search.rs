@@ -1,4 +1,5 @@
-//! The search: gather automata that are known to be GFM, the cheapest first.
+//! The search: gather automata that are known to be GFM, the most promising first, and stop at one
+//! that has a state for each residual and no more. [`super::effort`] has what each step may take.
 
 use super::breakpoint::from_the_start;
 use super::jumps::LimitDeterministic;
@@ -6,89 +7,82 @@ use super::language::{Footprints, Language};
 use super::pool::{Candidate, Pool};
 use super::reason::Origin;
 use super::restart::with_restarts;
-use super::{EFFORT, Options, REDUCER};
-use crate::automata::complement::{accepts_all_of, complement_from_each_state};
+use super::{Options, effort};
+use crate::automata::complement::accepts_all_of;
 use crate::automata::residual::marked_for_language;
 use crate::gfm::{self, CheckOptions, Unknown, Verdict};
-use crate::ltl::{Forms, Split, Term, Translator};
+use crate::ltl::{Split, Term, Translator};
+use crate::reduce::REDUCER;
 use crate::{Automaton, Budget, Construction, Engine, Limit};
 
-/// Past this many states, sets of them are too wide to be held in full.
-const WIDEST: usize = 8192;
-/// With a bound on states, the search gives up after so many steps for each.
-const STEPS_PER_STATE: u64 = 30_000;
-/// How many junctions deep a formula is built from its parts.
-const DEEPEST_SPLIT: usize = 3;
-
+/// The best candidate for the language of `input`, which is trimmed.
 pub(super) fn for_automaton(
     input: &Automaton,
+    language: &Language,
     options: Options,
     budget: &Budget,
 ) -> Result<Candidate, Limit> {
-    let input = input.trimmed();
-    let mut language = Language::new(
-        [REDUCER.forward(&input.clone().with_one_initial_state(), budget)?],
-        None,
-        budget,
-    )?;
-    language.complement = budget.attempt(4 * EFFORT, |budget| {
-        let automaton = language.smallest();
-        let complement = if automaton.branches_more_than(1, budget)? {
-            let residuals = language.footprints(automaton, budget)?.residuals(automaton, budget)?;
-            let parts = LimitDeterministic::new(automaton, &residuals, EFFORT, budget)?;
-            parts.complement(&budget.with_steps(EFFORT))?
-        } else {
-            complement_from_each_state(automaton, budget)?
-        };
-        REDUCER.both_ways(REDUCER.forward(&complement, budget)?, budget)
-    })?;
-    let mut search = Search::new(&language, options, budget)?;
-    search.offer_restarts(&input)?;
-    search.gather(|_, _| Ok(()))
+    let mut search = Search::new(language, options, budget)?;
+    search.offer_restarts(input)?;
+    search.gather(|_| Ok(()))
 }
 
+/// The best candidate for `term`, which lies `depth` junctions deep in its formula, and what was
+/// learned about its language. An obligation needs no search, and no such knowledge.
 pub(super) fn for_term(
     translator: &mut Translator,
     term: Term,
     depth: usize,
     options: Options,
     budget: &Budget,
-) -> Result<Candidate, Limit> {
-    let start = budget.spent();
-    let Forms { first, second } = translator.forms(term, budget)?;
-    let (plain, second) = second.unzip();
-    let complement = budget.attempt(3 * EFFORT + 2 * (budget.spent() - start), |budget| {
-        REDUCER.both_ways(translator.complement(term, budget)?, budget)
-    })?;
-    let mut language = Language::new(second.into_iter().chain([first]), complement, budget)?;
-    language.ignores_prefixes = translator.ignores_prefixes(term);
-    let term = plain.unwrap_or(term);
+) -> Result<(Candidate, Option<Language>), Limit> {
+    let minimal = match options.max_states {
+        None => translator.minimal(term, budget)?,
+        Some(most) => budget
+            .attempt(steps_within(most), |budget| translator.minimal(term, budget))?
+            .ok_or_else(|| too_large(most))?,
+    };
+    if let Some(minimal) = minimal {
+        return Ok((Candidate::deterministic(minimal), None));
+    }
+    let (language, plain) = Language::of_term(translator, term, budget)?;
     let mut search = Search::new(&language, options, budget)?;
-    if let Some(ring) = translator.recurring(term, budget)? {
+    if let Some(ring) = translator.recurring(plain, budget)? {
         search.offer_restarts(&ring)?;
         search.offer_restarts(&REDUCER.both_ways(ring, budget)?)?;
     }
-    let split = translator.split(term, budget)?.filter(|_| depth < DEEPEST_SPLIT);
-    search.gather(|pool, effort| {
-        let Some(split @ Split { parts, isolates_recurrence, .. }) =
-            split.filter(|_| !pool.is_minimal())
-        else {
-            return Ok(());
+    let split = translator.split(plain, budget)?.filter(|_| depth < effort::DEEPEST_SPLIT);
+    let (ring, halves) = (split.filter(|split| split.isolates_recurrence), split);
+    if let Some(obligation) =
+        translator.split_off_obligation(term, budget)?.filter(|_| depth < effort::DEEPEST_SPLIT)
+    {
+        search.offer_product(translator, obligation, depth + 1, effort::PROMISING_PARTS)?;
+    }
+    if let Some(ring) = ring {
+        search.offer_product(translator, ring, depth + 1, effort::PROMISING_PARTS)?;
+    }
+    let best = search.gather(|search| {
+        if !search.pool.is_minimal() {
+            let derivatives = search.attempt(|budget| translator.deterministic(term, budget))?;
+            search.pool.offer(derivatives.flatten(), Origin::Deterministic)?;
+        }
+        let steps = match search.pool.states() {
+            None => search.round,
+            Some(_) if ring.is_some() => return Ok(()),
+            Some(_) => search.pool.worth(effort::HALVES),
         };
-        let combined = budget.attempt(
-            effort.saturating_mul(if isolates_recurrence || pool.states().is_none() {
-                8
-            } else {
-                1
-            }),
-            |budget| {
-                let [first, second] =
-                    parts.map(|part| for_term(translator, part, depth + 1, options, budget));
-                translator.combine(split, [first?.automaton, second?.automaton], budget)
-            },
-        )?;
-        pool.offer(combined, Origin::Combination)
-    })
+        halves.map_or(Ok(()), |halves| search.offer_product(translator, halves, depth + 1, steps))
+    })?;
+    Ok((best, Some(language)))
+}
+
+/// The work after which an automaton with at most so many states is no longer expected.
+fn steps_within(most: usize) -> u64 {
+    effort::PER_STATE.saturating_mul(effort::LEAST_BOUND.max(most as u64))
+}
+
+fn too_large(most: usize) -> Limit {
+    Limit::Size(format!("found no GFM automaton with at most {most} states"))
 }
 
 struct Search<'a> {
@@ -96,15 +90,18 @@ struct Search<'a> {
     options: Options,
     budget: &'a Budget,
     pool: Pool<'a>,
-    /// The steps granted to the construction at hand.
-    effort: u64,
+    /// The steps that this round grants the main construction.
+    round: u64,
+    /// Whether that is the construction at hand.
+    is_main: bool,
 }
 
 impl<'a> Search<'a> {
     /// Starts with the candidates that take no construction.
     fn new(language: &'a Language, options: Options, budget: &'a Budget) -> Result<Self, Limit> {
         let pool = Pool::new(language, options.max_branching, budget);
-        let mut search = Self { language, options, budget, pool, effort: EFFORT };
+        let round = effort::FIRST_ROUND;
+        let mut search = Self { language, options, budget, pool, round, is_main: false };
         for automaton in &language.automata {
             if !automaton.branches_more_than(1, budget)? {
                 search.pool.offer(Some(automaton.clone()), Origin::Deterministic)?;
@@ -117,72 +114,86 @@ impl<'a> Search<'a> {
     /// Runs the constructions and `offer_more`, in ever longer rounds until there is a candidate.
     fn gather(
         mut self,
-        mut offer_more: impl FnMut(&mut Pool, u64) -> Result<(), Limit>,
+        mut offer_more: impl FnMut(&mut Self) -> Result<(), Limit>,
     ) -> Result<Candidate, Limit> {
-        let (language, budget) = (self.language, self.budget);
+        let automata = &self.language.automata;
         let mut footprints: Vec<Footprints> = Vec::new();
-        let mut effort = EFFORT;
-        while !self.pool.is_minimal() {
-            let start = budget.spent();
-            let is_cheap =
-                |pool: &Pool| pool.states().is_none() || budget.spent() - start < 2 * EFFORT;
+        loop {
             let narrow =
-                language.automata.iter().filter(|automaton| automaton.state_count() <= WIDEST);
-            // Jumps on the first automaton usually win, so they get most of a long round.
-            let side_effort = EFFORT.max(effort / 8);
+                automata.iter().filter(|automaton| automaton.state_count() <= effort::WIDEST);
             for (index, automaton) in narrow.enumerate() {
-                self.effort = if index == 0 { effort } else { side_effort };
-                if !self.pool.is_minimal() && is_cheap(&self.pool) {
-                    if index == footprints.len() {
-                        footprints.push(language.footprints(automaton, budget)?);
-                    }
-                    self.offer_residuals(automaton, &footprints[index])?;
+                if self.pool.is_minimal() {
+                    break;
                 }
-            }
-            self.effort = side_effort;
-            for automaton in &language.automata {
-                self.offer_checked(automaton)?;
-            }
-            for automaton in &language.automata {
-                if is_cheap(&self.pool) || self.options.max_branching.is_some() {
-                    self.offer_breakpoints(automaton)?;
+                if index == footprints.len() {
+                    footprints.push(self.language.footprints(automaton, self.budget)?);
                 }
+                self.is_main = index == 0;
+                self.offer_residuals(automaton, &footprints[index])?;
             }
-            offer_more(&mut self.pool, side_effort)?;
+            self.is_main = false;
+            automata.iter().try_for_each(|automaton| self.offer_checked(automaton))?;
+            automata.iter().try_for_each(|automaton| self.offer_breakpoints(automaton))?;
+            offer_more(&mut self)?;
             if self.pool.states().is_some() {
-                break;
+                return self.pool.into_best();
             }
-            effort = effort.saturating_mul(4);
             if let Some(most) = self.options.max_states
-                && (self.pool.fewest_states > most
-                    || effort / STEPS_PER_STATE > (most as u64).max(10_000))
+                && (self.pool.fewest_states > most || self.round > steps_within(most))
             {
-                return Err(Limit::Size(format!(
-                    "found no GFM automaton with at most {most} states"
-                )));
+                return Err(too_large(most));
             }
+            self.round = self.round.saturating_mul(effort::ROUND_GROWTH);
         }
-        self.pool.into_best()
+    }
+
+    /// The steps granted to the construction at hand.
+    fn steps(&self) -> u64 {
+        match (self.pool.states(), self.is_main) {
+            (None, true) => self.round,
+            (None, false) | (Some(_), true) => self.round / effort::SIDE_SHARE,
+            (Some(_), false) => self.pool.worth(effort::RIVAL),
+        }
     }
 
     fn attempt<T>(
         &self,
         work: impl FnOnce(&Budget) -> Result<T, Limit>,
     ) -> Result<Option<T>, Limit> {
-        self.budget.attempt(self.effort, work)
+        self.budget.attempt(self.steps(), work)
     }
 
     fn offer_restarts(&mut self, automaton: &Automaton) -> Result<(), Limit> {
         self.pool.offer(with_restarts(automaton, self.budget)?, Origin::Restarts)
     }
 
+    /// Offers the product of the best automata for two parts, which lie `depth` junctions deep.
+    fn offer_product(
+        &mut self,
+        translator: &mut Translator,
+        split: Split,
+        depth: usize,
+        steps: u64,
+    ) -> Result<(), Limit> {
+        if self.pool.is_minimal() {
+            return Ok(());
+        }
+        let product = self.budget.attempt(steps, |budget| {
+            let mut best = |part| for_term(translator, part, depth, self.options, budget);
+            let parts = [best(split.parts[0])?.0.automaton, best(split.parts[1])?.0.automaton];
+            translator.combine(split, parts, budget)
+        })?;
+        self.pool.offer(product, Origin::Combination)
+    }
+
+    /// Offers an automaton as it is, if `check` proves it.
     fn offer_checked(&mut self, automaton: &Automaton) -> Result<(), Limit> {
         let would_help = self.pool.fewest_states..self.pool.states().unwrap_or(usize::MAX);
         if !would_help.contains(&automaton.state_count()) || !self.pool.allows(automaton)? {
             return Ok(());
         }
         let options = CheckOptions::default().with_engine(Engine::Explicit);
-        let check = gfm::check(automaton, &options, &self.budget.with_steps(self.effort));
+        let check = gfm::check(automaton, &options, &self.budget.with_steps(self.steps()));
         match (check.verdict, check.method) {
             (Verdict::Gfm(proved), Some(method)) => {
                 self.pool.offer(Some(proved.into_automaton()), Origin::Checked(method))
@@ -205,31 +216,34 @@ impl<'a> Search<'a> {
         else {
             return Ok(());
         };
+        let count = residuals.members.len();
         if footprints.exact {
-            self.pool.fewest_states = residuals.members.len().max(1);
+            self.pool.fewest_states = count.max(1);
+        }
+        if self.pool.is_minimal() {
+            return Ok(());
         }
         if footprints.exact && self.language.complement.is_some() {
             self.offer_if_complete(&residuals.automaton)?;
-        } else if let Some(breakpoint) = self.attempt(|budget| {
-            from_the_start(automaton, false, 2 * residuals.members.len(), budget)
-        })? {
+        } else if let Some(breakpoint) = self
+            .budget
+            .attempt(effort::RIVAL, |budget| from_the_start(automaton, false, 2 * count, budget))?
+        {
             self.offer_if_complete(&breakpoint)?;
         }
-        if self.pool.states().is_some_and(|states| states <= residuals.members.len()) {
+        if self.pool.states().is_some_and(|states| states <= count) {
             return Ok(());
         }
-        let parts =
-            self.budget.attempt(self.effort + LimitDeterministic::COVERING_EFFORT, |budget| {
-                LimitDeterministic::new(automaton, &residuals, self.effort, budget)
-            })?;
+        // Only the search for the components can be exponential.
+        let parts = self.budget.attempt(u64::MAX, |budget| {
+            LimitDeterministic::new(automaton, &residuals, footprints.exact, self.steps(), budget)
+        })?;
         let Some(parts) = parts else { return Ok(()) };
         self.pool
             .offer(self.attempt(|budget| parts.joined(budget))?, Origin::LimitDeterministic)?;
         if self.options.max_branching.is_some() && !self.pool.is_minimal() {
-            self.pool.offer(
-                self.attempt(|budget| parts.joined_in_turns(budget))?,
-                Origin::LimitDeterministic,
-            )?;
+            let in_turns = self.attempt(|budget| parts.joined_in_turns(budget))?;
+            self.pool.offer(in_turns, Origin::LimitDeterministic)?;
         }
         Ok(())
     }
@@ -239,13 +253,12 @@ impl<'a> Search<'a> {
         if self.pool.is_minimal() || !automaton.branches_more_than(1, self.budget)? {
             return Ok(());
         }
-        if automaton.state_count() > WIDEST {
+        if automaton.state_count() > effort::WIDEST {
             let slim =
                 self.attempt(|budget| crate::build(automaton, Construction::Slim, None, budget))?;
             return self.pool.offer(slim, Origin::Slim);
         }
-        // Reduction seldom makes up for a construction that is many times too large.
-        let most = self.pool.states().map_or(usize::MAX, |states| 40 + 4 * states);
+        let most = self.pool.largest_rival();
         let Some(breakpoint) =
             self.attempt(|budget| from_the_start(automaton, false, most, budget))?
         else {
@@ -255,10 +268,8 @@ impl<'a> Search<'a> {
         if self.pool.is_minimal() {
             return Ok(());
         }
-        self.pool.offer(
-            self.attempt(|budget| from_the_start(automaton, true, most, budget))?,
-            Origin::Slim,
-        )
+        let slim = self.attempt(|budget| from_the_start(automaton, true, most, budget))?;
+        self.pool.offer(slim, Origin::Slim)
     }
 
     /// Offers a deterministic automaton for a part of the language, if marks can give it the rest.

@@ -5,7 +5,9 @@
 //! and leaves it the whole language.
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashSet;
 
+use super::language::Footprints;
 use crate::automata::complement::accepts_all_of;
 use crate::automata::edges::{map_edges, merged};
 use crate::automata::product::Product;
@@ -20,20 +22,38 @@ pub(super) struct Shrinker<'a> {
     pub fewest_states: usize,
 }
 
+/// Which merges are worth a trial.
+struct Outlook {
+    /// The states in order, but for the first with the footprint of each residual: a GFM automaton
+    /// needs a state for each, and that is mostly the one.
+    spare: Vec<StateId>,
+    /// For each state, the states whose words all belong to the language after any prefix that
+    /// leads to it.
+    fits: Vec<FixedBitSet>,
+}
+
 impl Shrinker<'_> {
     /// Makes `current` smaller step by step, so that a limit leaves it right.
     pub(super) fn shrink(&self, current: &mut Automaton, budget: &Budget) -> Result<(), Limit> {
+        if current.state_count() <= self.fewest_states {
+            return Ok(());
+        }
+        let sets = exact_footprints(current, self.complement, budget)?;
+        let footprints = Footprints { sets, exact: true };
+        let members = footprints.residuals(current, budget)?.members;
+        let residuals = members.iter().map(|members| footprints.of(members)).collect();
+        let mut outlook = self.outlook(current, &footprints.sets, &residuals, budget)?;
         // After a success the search goes on where it was, as earlier failures mostly stay
         // failures.
         let (mut next, mut failures) = (0, 0);
-        let mut fits = self.fits(current, budget)?;
-        while failures < current.state_count() && current.state_count() > self.fewest_states.max(1)
-        {
-            let state = StateId::new(current.state_count() - 1 - next % current.state_count());
-            match self.without(current, state, &fits, budget)? {
+        while failures < outlook.spare.len() && current.state_count() > self.fewest_states {
+            let state = outlook.spare[outlook.spare.len() - 1 - next % outlook.spare.len()];
+            match self.without(current, state, &outlook, budget)? {
                 Some(smaller) => {
                     *current = self.reducer.forward(&smaller, budget)?;
-                    (fits, failures) = (self.fits(current, budget)?, 0);
+                    let footprints = exact_footprints(current, self.complement, budget)?;
+                    outlook = self.outlook(current, &footprints, &residuals, budget)?;
+                    failures = 0;
                 }
                 None => (next, failures) = (next + 1, failures + 1),
             }
@@ -66,10 +86,18 @@ impl Shrinker<'_> {
         Ok(())
     }
 
-    /// For each state, the states whose words all belong to the language after any prefix that
-    /// leads to it.
-    fn fits(&self, automaton: &Automaton, budget: &Budget) -> Result<Vec<FixedBitSet>, Limit> {
-        let footprints = exact_footprints(automaton, self.complement, budget)?;
+    /// `residuals` holds the footprint of each residual.
+    fn outlook(
+        &self,
+        automaton: &Automaton,
+        footprints: &[FixedBitSet],
+        residuals: &FxHashSet<FixedBitSet>,
+        budget: &Budget,
+    ) -> Result<Outlook, Limit> {
+        let mut served = FxHashSet::default();
+        let mut is_spare = |own| !residuals.contains(own) || !served.insert(own);
+        let spare =
+            automaton.states().filter(|state| is_spare(&footprints[state.index()])).collect();
         let mut rivals =
             vec![FixedBitSet::with_capacity(self.complement.state_count()); footprints.len()];
         for [own, other] in Product::reachable(automaton, self.complement, budget)?.pairs() {
@@ -79,7 +107,7 @@ impl Shrinker<'_> {
         let fitting = |rivals: &FixedBitSet| {
             (0..footprints.len()).filter(|&state| footprints[state].is_disjoint(rivals)).collect()
         };
-        Ok(rivals.iter().map(fitting).collect())
+        Ok(Outlook { spare, fits: rivals.iter().map(fitting).collect() })
     }
 
     /// An automaton as good as `current` that does without `state`.
@@ -87,7 +115,7 @@ impl Shrinker<'_> {
         &self,
         current: &Automaton,
         state: StateId,
-        fits: &[FixedBitSet],
+        Outlook { spare, fits }: &Outlook,
         budget: &Budget,
     ) -> Result<Option<Automaton>, Limit> {
         let stripped = map_edges(current, |source, edge| (source != state).then(|| edge.clone()));
@@ -101,7 +129,7 @@ impl Shrinker<'_> {
             {
                 return Ok(Some(redirected));
             }
-            if other < state
+            if (other < state || spare.binary_search(&other).is_err())
                 && fits[other.index()].contains(state.index())
                 && let Some(united) =
                     self.proved(&merged(current, representative, budget)?, current, budget)?

@@ -1,19 +1,22 @@
 //! The `build` command.
 
-use slimaut::ltl::Formula;
+use slimaut::ltl::Letters;
 use slimaut::{Construction, Error, best, reduce};
 
 use super::common::{BEST, Kind, kind};
 use super::input::{Input, InputArgs};
 use super::job::Job;
+use super::letters::{self, LetterArgs};
 use super::output::{self, Answer, AutomatonOutput};
 use super::{Common, Status, batch};
 
 /// Build a good-for-MDPs Büchi automaton
 #[derive(clap::Args)]
-#[command(
-    after_help = "Examples:\n  slimaut build -f 'FG a | GF b'\n  slimaut build --kind slim data/examples/guess-next.hoa"
-)]
+#[command(after_help = "\
+Examples:
+  slimaut build -f 'FG a | GF b' --forgiving
+  slimaut build -f '!a U (b & F c)' --exclusive a,b,c
+  slimaut build --kind slim data/examples/guess-next.hoa")]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
@@ -26,6 +29,11 @@ pub struct Args {
     /// At most this many successors on one letter; 2 gives slim automata, for learning
     #[arg(long, value_name = "N", value_parser = branching)]
     max_branching: Option<usize>,
+    /// Give a run whose guess fails another chance, where that adds no word; for learning
+    #[arg(long)]
+    forgiving: bool,
+    #[command(flatten)]
+    letters: LetterArgs,
     #[command(flatten)]
     output: AutomatonOutput,
 }
@@ -37,30 +45,42 @@ fn branching(text: &str) -> Result<usize, &'static str> {
 
 pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
     if let Kind::Construction(kind) = args.kind {
-        if args.max_branching.is_some() && kind.starts_with_subsets() {
-            return Err(Error::Invalid(format!(
-                "`{kind}` cannot keep to --max-branching; use `best`, `slim` or `cautious`"
-            )));
-        }
+        args.options().check_construction(kind)?;
         output::warn_unless_gfm(kind);
     }
+    let letters = args.letters.letters(&common.budget())?;
     Ok(batch::run(args.input.inputs(common), common, |input, job| match args.kind {
-        Kind::Best => args.best(input, job, common.json),
-        Kind::Construction(kind) => args.construction(kind, input, job, common.json),
+        Kind::Best => args.best(input, &letters, job, common.json),
+        Kind::Construction(kind) => args.construction(kind, input, &letters, job, common.json),
     }))
 }
 
 impl Args {
-    fn best(&self, input: &Input, job: &mut Job, json: bool) -> Result<Answer, Error> {
+    fn options(&self) -> best::Options {
         let mut options = best::Options::default();
         (options.max_branching, options.max_states) = (self.max_branching, self.output.max_states);
+        options.forgiving = self.forgiving;
+        options
+    }
+
+    fn best(
+        &self,
+        input: &Input,
+        letters: &Letters,
+        job: &mut Job,
+        json: bool,
+    ) -> Result<Answer, Error> {
+        let (reading, options) = (&self.input.reading, self.options());
         let found = match input {
-            Input::Formula(source) => {
-                job.warnings.extend(Formula::warnings(source).iter().map(ToString::to_string));
-                self.input.reading.formula.best(&Formula::parse(source)?, options, &job.budget)?
-            }
-            Input::Automaton(_) => best::for_automaton(
-                &self.input.reading.automaton(input, job)?,
+            Input::Formula(source) => reading.formula.best(
+                &letters::formula(source, job)?,
+                letters,
+                options,
+                &job.budget,
+            )?,
+            Input::Automaton(_) => best::for_automaton_on(
+                &reading.automaton(input, job)?,
+                letters,
                 options,
                 &job.budget,
             )?,
@@ -77,10 +97,11 @@ impl Args {
         &self,
         kind: Construction,
         input: &Input,
+        letters: &Letters,
         job: &mut Job,
         json: bool,
     ) -> Result<Answer, Error> {
-        let automaton = self.input.reading.automaton(input, job)?;
+        let automaton = letters::automaton(input, &self.input.reading, letters, job)?;
         let mut built = slimaut::build(&automaton, kind, self.output.max_states, &job.budget)?;
         if self.reduce {
             built = reduce::reduce(&built, &job.budget)?;

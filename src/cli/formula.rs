@@ -1,7 +1,7 @@
 //! Turns a formula on the command line into an automaton.
 
 use slimaut::gfm::Gfm;
-use slimaut::ltl::{self, ExternalTranslator, Formula};
+use slimaut::ltl::{self, ExternalTranslator, Formula, Letters};
 use slimaut::{Automaton, Budget, Error, Source, best};
 
 /// How formulas are translated.
@@ -25,22 +25,38 @@ impl FormulaArgs {
     pub fn best(
         &self,
         formula: &Formula,
+        letters: &Letters,
         options: best::Options,
         budget: &Budget,
     ) -> Result<Gfm, Error> {
         match &self.translator {
-            Some(translator) => {
-                best::for_automaton(&translator.translate(formula, budget)?, options, budget)
-            }
-            None => best::for_formula(formula, options, budget),
+            Some(translator) => best::for_automaton_on(
+                &translator.translate(formula, budget)?,
+                letters,
+                options,
+                budget,
+            ),
+            None => best::for_formula_on(formula, letters, options, budget),
         }
     }
 
     /// A Büchi automaton for `formula`, over its propositions.
     pub fn translate(&self, formula: &Formula, budget: &Budget) -> Result<Automaton, Error> {
-        match &self.translator {
-            Some(translator) => translator.translate(formula, budget),
-            None => Ok(ltl::translate(formula, budget)?),
-        }
+        self.translate_on(formula, &Letters::all(), budget)
+    }
+
+    /// [`FormulaArgs::translate`] for the words of these letters alone.
+    pub fn translate_on(
+        &self,
+        formula: &Formula,
+        letters: &Letters,
+        budget: &Budget,
+    ) -> Result<Automaton, Error> {
+        Ok(match &self.translator {
+            Some(translator) => {
+                letters.restrict(&translator.translate(formula, budget)?, budget)?
+            }
+            None => ltl::translate_on(formula, letters, budget)?,
+        })
     }
 }

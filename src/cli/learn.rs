@@ -4,9 +4,8 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 use slimaut::learn::{CLOSE, Learner, Reward, Run, Settings};
-use slimaut::ltl::Formula;
-use slimaut::mdp::{self, Checker, Estimate, Explore, Observer, Options, Property, Query};
-use slimaut::{Automaton, Budget, Construction, Error, best, files};
+use slimaut::mdp::{self, Checker, Estimate, Explore, Model, Observer, Options, Property, Query};
+use slimaut::{Budget, Construction, Error, best, files};
 
 use super::batch;
 use super::common::{BEST, Kind, kind};
@@ -21,6 +20,8 @@ use super::{Common, Status};
 
 /// The points on a learning curve.
 const CHECKPOINTS: u64 = 50;
+/// It is learned more reliably than the smallest automaton.
+const DEFAULT_KIND: Construction = Construction::Cautious;
 
 /// Learn a policy by Q-learning, with a model as the simulator
 #[derive(clap::Args)]
@@ -40,6 +41,9 @@ pub struct Args {
     /// Use the automaton unchanged, even if it is not good for MDPs
     #[arg(long)]
     as_given: bool,
+    /// Learn with the best automaton, in which a run whose guess fails gets another chance
+    #[arg(long, conflicts_with = "as_given")]
+    forgiving: bool,
     /// Episodes in a run
     #[arg(long, value_name = "N", default_value_t = Settings::default().episodes)]
     episodes: u64,
@@ -86,6 +90,7 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
         ));
     };
     if let Some(Kind::Construction(kind)) = args.kind {
+        args.best_options().check_construction(kind)?;
         output::warn_unless_gfm(kind);
     }
     let seeds: Vec<u64> = (0..args.runs).map(|run| common.seed.wrapping_add(run.into())).collect();
@@ -104,25 +109,51 @@ impl Args {
         settings
     }
 
+    fn best_options(&self) -> best::Options {
+        let mut options = best::Options::default();
+        options.forgiving = self.forgiving;
+        options
+    }
+
     /// The automaton to learn with, and its name.
     fn property(
         &self,
-        formula: Option<&Formula>,
-        automaton: &Automaton,
+        query: &Query,
+        model: &Model,
         budget: &Budget,
     ) -> Result<(Property, &'static str), Error> {
-        let best = || match formula {
-            Some(formula) => self.subject.reading.formula.best(formula, Default::default(), budget),
-            None => best::for_automaton(automaton, Default::default(), budget),
-        };
-        Ok(match self.kind {
-            _ if self.as_given => (Property::as_given(automaton), "as-given"),
-            Some(Kind::Construction(kind)) => {
-                (Property::construction(automaton, kind), kind.name())
+        let (translating, options) = (&self.subject.reading.formula, self.best_options());
+        let kind = self.kind.or(self.forgiving.then_some(Kind::Best));
+        let automaton = match (query.formula(), query.automaton()) {
+            (Some(formula), _) if self.as_given => translating.translate(formula, budget)?,
+            (Some(formula), _) => {
+                let letters = model.letters(formula.propositions(), budget)?;
+                if translating.translator.is_none() && matches!(kind, None | Some(Kind::Best)) {
+                    let property =
+                        Property::for_learning(formula, &letters, kind.map(|_| options), budget)?;
+                    let whole = kind.map_or(DEFAULT_KIND.name(), |_| BEST);
+                    let name = if property.is_in_parts() { "parts" } else { whole };
+                    return Ok((property, name));
+                }
+                translating.translate_on(formula, &letters, budget)?
             }
-            Some(Kind::Best) => (Property::gfm(&best()?), BEST),
+            (None, Some(automaton)) => automaton.clone(),
+            (None, None) => return Err(Error::Internal("a maximum has no goal".to_owned())),
+        };
+        Ok(match kind {
+            _ if self.as_given => (Property::as_given(&automaton), "as-given"),
+            Some(Kind::Construction(kind)) => {
+                (Property::construction(&automaton, kind), kind.name())
+            }
+            Some(Kind::Best) => {
+                let letters = model.letters(automaton.propositions(), budget)?;
+                (
+                    Property::gfm(&best::for_automaton_on(&automaton, &letters, options, budget)?),
+                    BEST,
+                )
+            }
             None => {
-                (Property::construction(&automaton.trimmed(), Construction::Cautious), "cautious")
+                (Property::construction(&automaton.trimmed(), DEFAULT_KIND), DEFAULT_KIND.name())
             }
         })
     }
@@ -163,12 +194,7 @@ impl Args {
         let model = &checker.model_for(&query, &job.budget, observer)?;
         let (size, budget) = (subject.size(model, job), &job.budget);
         let optimum = self.optimum(checker, &query, budget, observer)?;
-        let automaton = match (query.formula(), query.automaton()) {
-            (Some(formula), _) => self.subject.reading.formula.translate(formula, budget)?,
-            (None, Some(automaton)) => automaton.clone(),
-            (None, None) => return Err(Error::Internal("a maximum has no goal".to_owned())),
-        };
-        let (property, kind) = self.property(query.formula(), &automaton, budget)?;
+        let (property, kind) = self.property(&query, model, budget)?;
         let learner = Learner::new(model, &property, &self.settings(), budget)?;
         let runs = learner
             .with_checkpoints(if self.plot.is_some() { CHECKPOINTS } else { 1 })

@@ -10,6 +10,7 @@ mod generate;
 mod input;
 mod job;
 mod learn;
+mod letters;
 mod memory;
 mod output;
 mod plot;

@@ -8,9 +8,9 @@ use super::{Common, Status, batch};
 
 /// Shrink an automaton by simulation; one that is good for MDPs stays so
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  slimaut build --kind slim data/examples/any-of-5-stable.hoa | slimaut reduce"
-)]
+#[command(after_help = "\
+Example:
+  slimaut build --kind slim data/examples/any-of-5-stable.hoa | slimaut reduce")]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,

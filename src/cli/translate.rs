@@ -3,19 +3,24 @@
 use slimaut::Error;
 
 use super::input::{InputArgs, Origin};
+use super::letters::{self, LetterArgs};
 use super::output::AutomatonOutput;
 use super::{Common, Status, batch};
+
+const FILES: &str = "Files with one formula a line; `-` or nothing for standard input";
 
 /// Translate LTL to a small Büchi automaton, which need not be good for MDPs
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  slimaut translate -f 'G(request -> F grant)'",
-    mut_arg("files", |files| files.help("Files with one formula a line; `-` or nothing for standard input")),
+    mut_arg("files", |files| files.help(FILES)),
     mut_arg("remove_epsilon", |flag| flag.hide(true))
 )]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
+    #[command(flatten)]
+    letters: LetterArgs,
     #[command(flatten)]
     output: AutomatonOutput,
 }
@@ -29,8 +34,9 @@ pub fn run(mut args: Args, common: &Common) -> Result<Status, Error> {
             *origin = Origin::Formulas(path.clone());
         }
     }
+    let letters = args.letters.letters(&common.budget())?;
     Ok(batch::run(args.input.inputs(common), common, |input, job| {
-        let automaton = args.input.reading.automaton(input, job)?;
+        let automaton = letters::automaton(input, &args.input.reading, &letters, job)?;
         args.output.answer(automaton, "nba", &[], common.json, &job.budget)
     }))
 }

@@ -50,7 +50,11 @@ pub struct Objective {
 }
 
 impl Objective {
-    /// An objective at the start of an episode. `zeta` must lie strictly between 0 and 1.
+    /// An objective at the start of an episode.
+    ///
+    /// # Errors
+    /// Unless `zeta` lies strictly between 0 and 1, if the automaton fails
+    /// [`crate::Automaton::validate`], or if `budget` ends.
     pub fn new(
         property: &Property,
         reward: Reward,
@@ -83,6 +87,9 @@ impl Objective {
 
     /// The edges that may be taken now, always in the same order, given the propositions that hold
     /// in the simulator's current state (see [`Property::letter`]). With none, the episode is lost.
+    ///
+    /// # Errors
+    /// If its budget ends while new states are built.
     #[inline]
     pub fn choices(&mut self, label: &Letter) -> Result<&[Choice], Limit> {
         let number = self

@@ -54,7 +54,10 @@ pub struct Learner<'a> {
 }
 
 impl<'a> Learner<'a> {
-    /// Fails if a setting is out of range, or the model lacks a proposition.
+    /// A learner that has not run yet.
+    ///
+    /// # Errors
+    /// If a setting is out of range, the model lacks a proposition, or `budget` ends.
     pub fn new(
         model: &'a Model,
         property: &Property,
@@ -81,11 +84,17 @@ impl<'a> Learner<'a> {
     }
 
     /// Learns once. The result depends only on the seed.
+    ///
+    /// # Errors
+    /// If `budget` ends.
     pub fn run(&self, seed: u64, budget: &Budget) -> Result<Run<'a>, Error> {
         self.run_reporting(seed, budget, || {})
     }
 
     /// Learns once for each seed, in parallel.
+    ///
+    /// # Errors
+    /// If `budget` ends.
     pub fn run_all(
         &self,
         seeds: &[u64],

@@ -51,7 +51,10 @@ const EXPLORING_SHARE: f64 = 0.8;
 const CURIOUS_ONE_IN: u64 = 3;
 
 impl Settings {
-    /// Fails if a parameter is out of range.
+    /// Checks them.
+    ///
+    /// # Errors
+    /// If a parameter is out of range.
     pub fn check(&self) -> Result<(), Error> {
         let require =
             |holds: bool, name: &str, range: &str, value: &dyn std::fmt::Display| match holds {

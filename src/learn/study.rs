@@ -8,17 +8,15 @@ use crate::{Budget, Construction, Error, Source, format};
 ///
 /// ```
 /// use slimaut::Budget;
-/// use slimaut::learn::{Curves, Learner, Study};
+/// use slimaut::learn::{Learner, Study};
 ///
 /// let (study, budget) = (&Study::ALL[0], Budget::unlimited());
 /// let (model, mut settings) = (study.model(&budget)?, Study::schemes()[0].1.clone());
 /// settings.episodes = 100;
-/// let mut plot = Curves::new(study.name(), 1.0);
 /// for (name, property) in study.automata()? {
-///     let run = Learner::new(&model, &property, &settings, &budget)?.with_checkpoints(10).run(1, &budget)?;
-///     plot.add(name, run.curve.iter().map(|point| (point.episodes, point.probability.value)));
+///     let learner = Learner::new(&model, &property, &settings, &budget)?.with_checkpoints(10);
+///     assert_eq!(learner.run(1, &budget)?.curve.len(), 10, "{name}");
 /// }
-/// assert!(plot.to_svg()?.contains("slim"));
 /// # Ok::<(), slimaut::Error>(())
 /// ```
 #[derive(Debug)]
@@ -83,11 +81,17 @@ impl Study {
     }
 
     /// Its model.
+    ///
+    /// # Errors
+    /// If `budget` ends.
     pub fn model(&self, budget: &Budget) -> Result<Model, Error> {
         Model::parse(&Source::new(self.name, self.model), &[], budget)
     }
 
     /// The automata to compare, by name. All are good for MDPs.
+    ///
+    /// # Errors
+    /// None, unless the automata that are built in are faulty.
     pub fn automata(&self) -> Result<Vec<(&'static str, Property)>, Error> {
         let mut automata = Vec::new();
         for &(name, hoa) in self.automata {

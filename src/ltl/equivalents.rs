@@ -26,6 +26,7 @@ impl Rewriter<'_> {
         let mut samples = Samples::new(propositions);
         let end = self.budget.spent() + TOTAL_EFFORT;
         self.rebuild(root, |rewriter, mut term| {
+            term = rewriter.without_equal_goals(term, &mut samples, end)?;
             'simpler: while rewriter.budget.spent() < end {
                 for simpler in rewriter.simpler_terms(term)? {
                     if simpler != term
@@ -41,6 +42,39 @@ impl Rewriter<'_> {
             }
             Ok(term)
         })
+    }
+
+    /// Under `GF`, drops each disjunct that recurs only if an earlier one does, as `!a & Xa` after
+    /// `a & X!a`. No proof starts once `end` steps are spent.
+    fn without_equal_goals(
+        &mut self,
+        term: Term,
+        samples: &mut Samples,
+        end: u64,
+    ) -> Result<Term, Limit> {
+        let under = |side, term| self.terms.under(side, term);
+        let Some(goal) = under(Side::And, term).and_then(|inner| under(Side::Or, inner)) else {
+            return Ok(term);
+        };
+        let goals = self.terms.items(Side::Or, goal);
+        let mut kept: Vec<(Term, Term)> = Vec::new();
+        'goals: for &goal in &goals {
+            let recurs = self.refuelled().stably(Side::And, goal)?;
+            for &(_, earlier) in &kept {
+                if self.budget.spent() < end
+                    && samples.agree(self.terms, recurs, earlier)
+                    && self.proves(recurs, earlier)?
+                {
+                    continue 'goals;
+                }
+            }
+            kept.push((goal, recurs));
+        }
+        if kept.len() == goals.len() {
+            return Ok(term);
+        }
+        let goal = self.refuelled().join(Side::Or, kept.into_iter().map(|(goal, _)| goal))?;
+        self.refuelled().stably(Side::And, goal)
     }
 
     /// Terms with fewer operators or a constant operand, the simplest first.

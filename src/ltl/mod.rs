@@ -8,12 +8,16 @@
 //! # Ok::<(), slimaut::Error>(())
 //! ```
 
+mod alphabet;
 mod builder;
+mod conjuncts;
 mod counters;
+mod derivatives;
 mod equivalents;
 mod external;
 mod formula;
 mod lasso;
+mod letters;
 mod lexer;
 mod limits;
 mod monitor;
@@ -22,22 +26,27 @@ mod obligation;
 mod operators;
 mod parsed;
 mod parser;
+mod parts;
 mod progression;
 mod rewrite;
 mod samples;
+mod split;
 mod tableau;
 mod terms;
 mod translate;
 mod translator;
 
+pub(crate) use alphabet::Alphabet;
 pub(crate) use builder::Builder;
 pub(crate) use counters::TRANSLATOR_BOUND;
 pub use external::ExternalTranslator;
 pub use formula::{Formula, MAX_NESTING, MAX_SIZE};
+pub use letters::Letters;
 pub(crate) use monitor::Monitor;
 pub use operators::MAX_STEPS;
 pub(crate) use operators::{Binary, Steps, Unary};
 pub(crate) use parsed::{Mention, Parsed};
+pub(crate) use split::Split;
 pub(crate) use terms::Term;
-pub use translate::translate;
-pub(crate) use translator::{Forms, Split, Translator};
+pub use translate::{translate, translate_on};
+pub(crate) use translator::{Forms, Translator, ignores_prefixes};

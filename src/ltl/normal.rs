@@ -2,13 +2,18 @@
 
 use rustc_hash::FxHashMap;
 
+use super::alphabet::Alphabet;
 use super::formula::{Binary, Formula, Node, Unary};
 use super::rewrite::Rewriter;
 use super::terms::{Shape, Side, Term, Wait};
 use crate::{Guard, Limit};
 
 impl Rewriter<'_> {
-    pub(super) fn normal_form(&mut self, formula: &Formula) -> Result<Term, Limit> {
+    pub(super) fn normal_form(
+        &mut self,
+        formula: &Formula,
+        alphabet: &mut Alphabet,
+    ) -> Result<Term, Limit> {
         // An operand is a junction that is still open, so that a long chain is rewritten once.
         let mut operands: Vec<(Side, Vec<Term>)> = Vec::new();
         for node in &formula.nodes {
@@ -21,7 +26,9 @@ impl Rewriter<'_> {
                         Term::FALSE
                     }
                 }
-                Node::Proposition(id) => self.terms.add(Shape::Letters(Guard::proposition(id))),
+                Node::Proposition(id) => {
+                    self.terms.add(Shape::Letters(alphabet.encode(&Guard::proposition(id))?))
+                }
                 Node::Steps(_) => return Err(Limit::Internal("a bound was not unrolled".into())),
                 Node::Unary(operator) => {
                     let inner = self.close(pop())?;
@@ -133,21 +140,27 @@ impl Rewriter<'_> {
             self.budget.spend(2)?;
             let shape = self.terms.shape(term).clone();
             let unchanged = shape.operands().iter().all(|operand| rebuilt[operand] == *operand);
-            let same = match shape {
-                Shape::Next(inner) if !unchanged => self.next(rebuilt[&inner]),
-                Shape::Join(side, items) if !unchanged => {
-                    self.refuelled().join(side, items.iter().map(|item| rebuilt[item]))?
-                }
-                Shape::Wait(wait) if !unchanged => self.refuelled().wait(Wait {
-                    left: rebuilt[&wait.left],
-                    right: rebuilt[&wait.right],
-                    ..wait
-                })?,
-                _ => term,
-            };
+            let same =
+                if unchanged { term } else { self.refuelled().with_operands(shape, &rebuilt)? };
             rebuilt.insert(term, change(self, same)?);
         }
         Ok(rebuilt[&root])
+    }
+
+    /// The term of `shape` with each operand replaced.
+    pub(super) fn with_operands(
+        &mut self,
+        shape: Shape,
+        new: &FxHashMap<Term, Term>,
+    ) -> Result<Term, Limit> {
+        match shape {
+            Shape::Letters(_) => Ok(self.terms.add(shape)),
+            Shape::Next(inner) => Ok(self.next(new[&inner])),
+            Shape::Join(side, items) => self.join(side, items.iter().map(|item| new[item])),
+            Shape::Wait(wait) => {
+                self.wait(Wait { left: new[&wait.left], right: new[&wait.right], ..wait })
+            }
+        }
     }
 
     fn record_negations(&mut self, a: Term, b: Term) {

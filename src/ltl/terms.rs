@@ -76,12 +76,29 @@ impl Shape {
     }
 }
 
+/// The classes of Manna and Pnueli that need no guess, as far as the syntax shows them.
+#[derive(Clone, Copy)]
+pub(crate) enum Class {
+    /// A finite prefix proves it: every wait in it must end.
+    Cosafe,
+    /// A finite prefix refutes it: no wait in it must end.
+    Safe,
+    /// A Boolean combination of those two.
+    Obligation,
+    /// It has a deterministic Büchi automaton.
+    Recurrence,
+}
+
+impl Class {
+    const ALL: [Self; 4] = [Self::Cosafe, Self::Safe, Self::Obligation, Self::Recurrence];
+}
+
 #[derive(Clone, Copy)]
 struct Traits {
     /// By side: whether `F` of it is itself, and whether `G` of it is.
     absorbs: [bool; 2],
-    /// Whether every wait in it must end, so that a finite prefix proves it.
-    cosafe: bool,
+    /// By class, whether it is in it.
+    classes: [bool; Class::ALL.len()],
 }
 
 pub(super) struct Terms {
@@ -95,7 +112,7 @@ impl Terms {
         let shapes = [Guard::FALSE, Guard::TRUE].map(Shape::Letters).into_iter().collect();
         Self {
             shapes,
-            traits: vec![Traits { absorbs: [true; 2], cosafe: true }; 2],
+            traits: vec![Traits { absorbs: [true; 2], classes: Class::ALL.map(|_| true) }; 2],
             implications: FxHashMap::default(),
         }
     }
@@ -113,9 +130,11 @@ impl Terms {
                 }
                 _ => operands.iter().all(|&operand| self.absorbs(side, operand)),
             });
-            let cosafe = !matches!(shape, Shape::Wait(wait) if !wait.must_end())
-                && operands.iter().all(|&operand| self.is_cosafe(operand));
-            self.traits.push(Traits { absorbs, cosafe });
+            let classes = Class::ALL.map(|class| {
+                operands.iter().all(|&operand| self.is(class, operand))
+                    && !matches!(*shape, Shape::Wait(wait) if !self.keeps(class, wait))
+            });
+            self.traits.push(Traits { absorbs, classes });
         }
         Term(index as u32)
     }
@@ -134,8 +153,24 @@ impl Terms {
         self.traits[term.0 as usize].absorbs == [true; 2]
     }
 
-    pub(super) fn is_cosafe(&self, term: Term) -> bool {
-        self.traits[term.0 as usize].cosafe
+    pub(super) fn is(&self, class: Class, term: Term) -> bool {
+        self.traits[term.0 as usize].classes[class as usize]
+    }
+
+    /// Whether `wait` is in `class`, given that its operands are.
+    fn keeps(&self, class: Class, wait: Wait) -> bool {
+        // What ends a wait that must end, or else what holds while it lasts.
+        let decisive = if wait.lax { wait.left } else { wait.right };
+        match class {
+            Class::Cosafe => wait.must_end(),
+            Class::Safe => !wait.must_end(),
+            Class::Obligation if wait.must_end() => self.is(Class::Cosafe, decisive),
+            Class::Obligation => self.is(Class::Safe, decisive),
+            Class::Recurrence => {
+                !wait.must_end()
+                    || [wait.left, wait.right].iter().all(|&own| self.is(Class::Cosafe, own))
+            }
+        }
     }
 
     /// The disjuncts of `term`; dually its conjuncts.

@@ -3,37 +3,91 @@
 use std::cmp::min_by_key;
 
 use super::formula::Formula;
+use super::letters::Letters;
+use super::terms::Term;
 use super::translator::{Forms, Translator};
 use crate::automata::edges::with_marks_on_cycles;
 use crate::automata::residual::{Residuals, exact_footprints, marked_for_language};
+use crate::automata::weak::accepting_states;
 use crate::reduce::{REDUCER, size};
 use crate::{Automaton, Budget, Limit};
 
 /// The steps granted to translating the negation, and to the search for a deterministic automaton.
 const COMPLEMENT_EFFORT: u64 = 4_000_000;
+/// The steps granted to the minimal automaton of an obligation. Where it takes more, it is likely
+/// to be exponentially larger than the tableau.
+const MINIMAL_EFFORT: u64 = 20_000_000;
+/// The steps granted to a rival of that automaton. One with under half its states is quickly found.
+const RIVAL_EFFORT: u64 = 1_000_000;
 
 /// A small Büchi automaton for the words that satisfy `formula`, over its propositions and with one
 /// initial state. It need not be GFM.
 ///
 /// An obligation property gets its minimal deterministic automaton, unless that has over twice the
 /// states of the nondeterministic one or takes more than a fixed amount of work.
+///
+/// # Errors
+/// If `budget` ends.
 pub fn translate(formula: &Formula, budget: &Budget) -> Result<Automaton, Limit> {
+    translate_on(formula, &Letters::all(), budget)
+}
+
+/// [`translate`] for the words of these letters alone.
+///
+/// # Errors
+/// If `budget` ends.
+pub fn translate_on(
+    formula: &Formula,
+    letters: &Letters,
+    budget: &Budget,
+) -> Result<Automaton, Limit> {
     if let Some(counting) = formula.with_counters(super::TRANSLATOR_BOUND, budget)? {
-        return Ok(counting);
+        return Ok(letters.restrict(&counting, budget)?.trimmed().with_one_initial_state());
     }
-    let (mut translator, root) = Translator::new(formula, budget)?;
+    let (mut translator, root) = Translator::new(formula, letters, budget)?;
+    let start = budget.spent();
+    let minimal = budget.attempt(MINIMAL_EFFORT, |budget| translator.minimal(root, budget))?;
+    let automaton = match minimal.flatten() {
+        Some(minimal) => {
+            let effort = RIVAL_EFFORT + budget.spent() - start;
+            let rival =
+                budget.attempt(effort, |budget| smaller_form(&mut translator, root, budget))?;
+            rival.filter(|rival| 2 * rival.state_count() < minimal.state_count()).unwrap_or(minimal)
+        }
+        None => {
+            improved(smaller_form(&mut translator, root, budget)?, &mut translator, root, budget)?
+        }
+    };
+    translator.decoded(automaton.with_one_initial_state(), budget)
+}
+
+fn smaller_form(
+    translator: &mut Translator,
+    root: Term,
+    budget: &Budget,
+) -> Result<Automaton, Limit> {
     let Forms { first, second } = translator.forms(root, budget)?;
     let mut smallest = REDUCER.both_ways(first, budget)?;
     if let Some((_, second)) = second {
         smallest = min_by_key(smallest, REDUCER.both_ways(second, budget)?, size);
     }
-    if smallest.state_count() > 1
+    Ok(smallest)
+}
+
+/// `automaton` made smaller or deterministic, if the negation comes cheaply.
+fn improved(
+    automaton: Automaton,
+    translator: &mut Translator,
+    root: Term,
+    budget: &Budget,
+) -> Result<Automaton, Limit> {
+    if automaton.state_count() > 1
         && let Some(complement) =
             budget.attempt(COMPLEMENT_EFFORT, |budget| translator.complement(root, budget))?
     {
-        smallest = with_complement(smallest, &complement, budget)?;
+        return with_complement(automaton, &complement, budget);
     }
-    Ok(smallest.with_one_initial_state())
+    Ok(automaton)
 }
 
 /// A deterministic automaton for the language of `automaton` if that is worth its size, or else one
@@ -54,22 +108,11 @@ fn with_complement(
         let residuals = Residuals::new(&smallest, &footprints, 2 * smallest.state_count(), budget)?;
         marked_for_language(&residuals.automaton, &smallest, complement, budget)
     })?;
-    let is_worth_it =
-        |found: &Automaton| found.state_count() <= smallest.state_count() || is_weak(found);
+    let is_worth_it = |found: &Automaton| {
+        found.state_count() <= smallest.state_count() || accepting_states(found).is_some()
+    };
     Ok(deterministic
         .flatten()
         .filter(is_worth_it)
         .map_or(smallest, |found| with_marks_on_cycles(&found)))
-}
-
-/// Whether no component has both accepting and other edges.
-fn is_weak(automaton: &Automaton) -> bool {
-    let components = automaton.components();
-    let mut accepting = vec![None; components.count];
-    automaton.states().all(|state| {
-        let own = components.of[state.index()];
-        let mut inside =
-            automaton.edges(state).iter().filter(|edge| components.of[edge.target.index()] == own);
-        inside.all(|edge| *accepting[own as usize].get_or_insert(edge.accepting) == edge.accepting)
-    })
 }

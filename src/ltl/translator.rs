@@ -2,10 +2,14 @@
 
 use rustc_hash::FxHashMap;
 
+use super::alphabet::Alphabet;
+use super::derivatives::{minimal_automaton, recurrence_automaton};
 use super::formula::Formula;
+use super::letters::Letters;
 use super::rewrite::Rewriter;
+use super::split::Split;
 use super::tableau::tableau;
-use super::terms::{Shape, Side, Term, Terms};
+use super::terms::{Class, Shape, Side, Term, Terms};
 use crate::automata::{GeneralisedEdge, combine};
 use crate::reduce::{REDUCER, size};
 use crate::{Automaton, Budget, Guard, Limit, StateId};
@@ -15,8 +19,10 @@ const SECOND_OPINION: u64 = 500_000;
 /// How many junctions deep a term is taken apart.
 const DEEPEST_SPLIT: usize = 8;
 
+/// Its automata are over a working alphabet, until [`Translator::decoded`].
 pub(crate) struct Translator {
     blank: Automaton,
+    alphabet: Alphabet,
     terms: Terms,
     negations: FxHashMap<Term, Term>,
 }
@@ -29,26 +35,106 @@ pub(crate) struct Forms {
     pub second: Option<(Term, Automaton)>,
 }
 
-/// A term as a conjunction or disjunction of two.
-#[derive(Clone, Copy)]
-pub(crate) struct Split {
-    side: Side,
-    pub parts: [Term; 2],
-    /// Whether the second part is one that the tableau handles badly and [`Translator::recurring`]
-    /// well.
-    pub isolates_recurrence: bool,
+/// The letters that satisfy `formula`, if it speaks of the first letter alone.
+pub(super) fn guard_of(formula: &Formula, budget: &Budget) -> Result<Option<Guard>, Limit> {
+    let (translator, root) = Translator::over(formula, Guard::TRUE, budget)?;
+    Ok(match translator.terms.shape(root) {
+        Shape::Letters(guard) => Some(guard.clone()),
+        _ => None,
+    })
+}
+
+/// Whether no finite prefix bears on `formula`, by its syntax.
+pub(crate) fn ignores_prefixes(formula: &Formula, budget: &Budget) -> Result<bool, Limit> {
+    // A bound that is too long to write out is a size limit.
+    let found =
+        budget.attempt(u64::MAX, |budget| Translator::over(formula, Guard::TRUE, budget))?;
+    Ok(found.is_some_and(|(translator, root)| translator.ignores_prefixes(root)))
 }
 
 impl Translator {
-    /// The translator, and the term of the whole formula.
-    pub(crate) fn new(formula: &Formula, budget: &Budget) -> Result<(Self, Term), Limit> {
-        let mut blank = Automaton::new(formula.propositions().to_vec());
-        blank.set_name(formula.to_string());
-        let mut translator = Self { blank, terms: Terms::new(), negations: FxHashMap::default() };
-        let mut rewriter = translator.rewriter(budget);
-        let root = rewriter.normal_form(&*formula.unrolled()?)?;
-        let root = rewriter.simplest_equivalent(root, formula.propositions().len())?;
+    /// The translator for these letters, and the term of the whole formula.
+    pub(crate) fn new(
+        formula: &Formula,
+        letters: &Letters,
+        budget: &Budget,
+    ) -> Result<(Self, Term), Limit> {
+        let allowed = letters.over(formula.propositions(), budget)?;
+        let (mut translator, mut root) = Self::over(formula, allowed, budget)?;
+        // As a smaller alphabet, a conjunct such as `G !crash` costs no state.
+        let invariant = translator.rewriter(budget).invariant(root)?;
+        if !invariant.is_true() && !invariant.is_false() {
+            let allowed = translator.alphabet.decode(&invariant, budget)?;
+            (translator, root) = Self::over(formula, allowed, budget)?;
+        }
+        translator.blank.set_name(formula.to_string());
+        if !translator.terms.is(Class::Obligation, root) {
+            root = translator
+                .rewriter(budget)
+                .simplest_equivalent(root, formula.propositions().len())?;
+        }
         Ok((translator, root))
+    }
+
+    fn over(formula: &Formula, allowed: Guard, budget: &Budget) -> Result<(Self, Term), Limit> {
+        let mut alphabet = Alphabet::new(allowed, formula.propositions().len(), budget)?;
+        let (mut terms, mut negations) = (Terms::new(), FxHashMap::default());
+        let mut rewriter =
+            Rewriter { terms: &mut terms, negations: &mut negations, budget, fuel: 0 };
+        let root = rewriter.normal_form(&*formula.unrolled()?, &mut alphabet)?;
+        let blank = Automaton::new(formula.propositions().to_vec());
+        Ok((Self { blank, alphabet, terms, negations }, root))
+    }
+
+    /// One of its automata, over the letters of the formula.
+    pub(crate) fn decoded(
+        &self,
+        automaton: Automaton,
+        budget: &Budget,
+    ) -> Result<Automaton, Limit> {
+        self.alphabet.decoded(automaton, budget)
+    }
+
+    /// The minimal deterministic automaton, trimmed, if `term` is an obligation by its syntax and
+    /// no part of it takes too long.
+    pub(crate) fn minimal(
+        &mut self,
+        term: Term,
+        budget: &Budget,
+    ) -> Result<Option<Automaton>, Limit> {
+        if !self.terms.is(Class::Obligation, term) {
+            return Ok(None);
+        }
+        let (side, mut parts) = match self.terms.shape(term) {
+            Shape::Join(Side::Or, items) => (Side::Or, items.clone()),
+            _ => (Side::And, self.conjuncts(term, budget)?),
+        };
+        if !parts.iter().all(|&part| self.terms.is(Class::Obligation, part)) {
+            parts = vec![term];
+        }
+        minimal_automaton(&mut self.terms, (side, &parts), &self.blank, budget)
+    }
+
+    /// A trimmed deterministic automaton, if `term` is a recurrence by its syntax.
+    pub(crate) fn deterministic(
+        &mut self,
+        term: Term,
+        budget: &Budget,
+    ) -> Result<Option<Automaton>, Limit> {
+        let is_recurrence = self.terms.is(Class::Recurrence, term);
+        is_recurrence
+            .then(|| recurrence_automaton(&mut self.terms, term, &self.blank, budget))
+            .transpose()
+    }
+
+    /// A recurrence that implies `term`: `GF y` for `FG x | GF y`.
+    pub(crate) fn recurrent_part(&mut self, term: Term, budget: &Budget) -> Result<Term, Limit> {
+        self.rewriter(budget).recurrent_part(term)
+    }
+
+    /// The conjuncts of `term`, with `G(a & b)` as `Ga` and `Gb`.
+    pub(crate) fn conjuncts(&mut self, term: Term, budget: &Budget) -> Result<Vec<Term>, Limit> {
+        self.rewriter(budget).conjuncts(term)
     }
 
     fn rewriter<'a>(&'a mut self, budget: &'a Budget) -> Rewriter<'a> {
@@ -106,23 +192,6 @@ impl Translator {
         REDUCER.degeneralise(tableau(&self.terms, term, budget)?, &self.blank, budget)
     }
 
-    /// The `φ` of `GF φ`, if it is co-safe.
-    fn recurring_goal(&self, term: Term) -> Option<Term> {
-        let goal = self.terms.under(Side::Or, self.terms.under(Side::And, term)?)?;
-        self.terms.is_cosafe(goal).then_some(goal)
-    }
-
-    /// The goals of `GF φ1 & … & GF φn`, if all are co-safe and one takes more than a letter.
-    fn recurring_goals(&self, term: Term) -> Option<Vec<Term>> {
-        let goals =
-            self.terms.items(Side::And, term).into_iter().map(|item| self.recurring_goal(item));
-        let goals: Vec<Term> = goals.collect::<Option<_>>()?;
-        goals
-            .iter()
-            .any(|&goal| !matches!(self.terms.shape(goal), Shape::Letters(_)))
-            .then_some(goals)
-    }
-
     /// For `GF φ1 & … & GF φn` with co-safe goals, a trimmed ring that waits, checks `φ1` once,
     /// waits, checks `φ2` once and so on. The tableau would follow every position at the same time.
     pub(crate) fn recurring(
@@ -130,7 +199,7 @@ impl Translator {
         term: Term,
         budget: &Budget,
     ) -> Result<Option<Automaton>, Limit> {
-        let Some(goals) = self.recurring_goals(term) else { return Ok(None) };
+        let Some(goals) = self.terms.recurring_goals(term) else { return Ok(None) };
         let (mut ring, home) = (self.blank.blank_copy(), StateId::new(0));
         ring.add_initial(home);
         let mut waiting = home;
@@ -157,34 +226,18 @@ impl Translator {
         Ok(Some(ring.trimmed()))
     }
 
-    /// `term` as a junction of two, if it is one. What no prefix bears on goes to the second part.
+    /// `term` as a junction of two, if it is one.
     pub(crate) fn split(&mut self, term: Term, budget: &Budget) -> Result<Option<Split>, Limit> {
-        // F(a | b) ≡ Fa | Fb
-        let under_eventually = self.terms.under(Side::Or, term);
-        let (side, items) = match self.terms.shape(under_eventually.unwrap_or(term)) {
-            Shape::Join(side, items) if under_eventually.is_none() || *side == Side::Or => {
-                (*side, items.clone())
-            }
-            _ => return Ok(None),
-        };
-        budget.spend(items.len())?;
-        let partition = |is_second: &dyn Fn(Term) -> bool| {
-            let (second, first): (Vec<Term>, Vec<Term>) =
-                items.iter().partition(|&&item| is_second(item));
-            (!first.is_empty() && !second.is_empty()).then_some([first, second])
-        };
-        let recurrences = partition(&|item| self.recurring_goals(item).is_some());
-        let isolates_recurrence = recurrences.is_some();
-        let halves = recurrences
-            .or_else(|| partition(&|item| self.terms.ignores_prefixes(item)))
-            .or_else(|| partition(&|item| item >= items[items.len() / 2]));
-        let Some(halves) = halves else { return Ok(None) };
-        let [first, second] = halves.map(|half| {
-            let mut rewriter = self.rewriter(budget);
-            let part = rewriter.join(side, half)?;
-            if under_eventually.is_some() { rewriter.eventually(Side::Or, part) } else { Ok(part) }
-        });
-        Ok(Some(Split { side, parts: [first?, second?], isolates_recurrence }))
+        self.rewriter(budget).split(term)
+    }
+
+    /// `term` as the conjunction of an obligation and something else, if it is one.
+    pub(crate) fn split_off_obligation(
+        &mut self,
+        term: Term,
+        budget: &Budget,
+    ) -> Result<Option<Split>, Limit> {
+        self.rewriter(budget).split_off_obligation(term)
     }
 
     /// A trimmed automaton for a split term from automata for its parts. It is GFM if both are.

@@ -1,15 +1,19 @@
 //! What is asked of a model: an automaton, and how it is made good for MDPs.
 
+mod conjunction;
+mod formula;
+mod stepper;
+
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
+use self::conjunction::{Conjunction, Part};
+use self::formula::Conjuncts;
+pub use self::stepper::Choice;
+pub(crate) use self::stepper::Stepper;
 use super::Probability;
 use crate::automata::complement::complement_from_each_state;
 use crate::gfm::{self, CheckOptions, Gfm, Verdict};
-use crate::{
-    Automaton, Budget, Construction, Error, LazyAutomaton, Letter, Limit, PropId, StateId, best,
-};
+use crate::{Automaton, Budget, Construction, Error, LazyAutomaton, Letter, Limit, PropId, best};
 
 /// The work spent on proving an automaton good for MDPs, before it is made so.
 const PROOF_STEPS: u64 = 2_000_000;
@@ -28,18 +32,24 @@ pub struct Property {
 }
 
 /// How the automaton is made good for MDPs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 enum Plan {
     AsGiven,
     /// Applied on the fly.
     Construction(Construction),
     /// The slim construction on the fly, unless a small automaton is found sooner.
     Any,
+    /// The product of the parts on the fly, unless a small automaton is found sooner. The
+    /// property's own automaton only names the propositions.
+    Conjuncts(Arc<Conjuncts>),
 }
 
 impl Property {
     /// The language of any automaton. One that is quickly proved good for MDPs is used as it is,
     /// and any other is made so.
+    ///
+    /// # Errors
+    /// If `budget` ends, or the automaton fails [`Automaton::validate`].
     pub fn new(automaton: &Automaton, budget: &Budget) -> Result<Self, Limit> {
         automaton.validate()?;
         let verdict =
@@ -74,14 +84,17 @@ impl Property {
         Self { is_minimised: !self.is_minimised, ..self }
     }
 
-    /// The language of a deterministic automaton, minimised. Any other automaton is refused.
+    /// The language of a deterministic automaton, minimised.
+    ///
+    /// # Errors
+    /// If the automaton is not deterministic or fails [`Automaton::validate`], or `budget` ends.
     pub fn minimised(automaton: &Automaton, budget: &Budget) -> Result<Self, Error> {
         automaton.validate()?;
         let mut given = automaton.trimmed();
         if !given.is_deterministic(budget)? {
             return Err(Error::Invalid(
-                "a minimum needs the complement, and this automaton cannot be complemented, as it is \
-                 not deterministic; give the property as a formula, or maximise an automaton \
+                "a minimum needs the complement, and this automaton cannot be complemented, as it \
+                 is not deterministic; give the property as a formula, or maximise an automaton \
                  for its negation and subtract the result from 1"
                     .to_owned(),
             ));
@@ -124,12 +137,16 @@ impl Property {
         budget: &Budget,
         work: impl Fn(&Self, &Budget) -> Result<T, Limit>,
     ) -> Result<T, Limit> {
-        while self.plan == Plan::Any && steps <= MOST_SEARCH_STEPS {
-            match best::for_automaton(
-                &self.automaton,
-                best::Options::default(),
-                &budget.with_steps(steps),
-            ) {
+        while steps <= MOST_SEARCH_STEPS {
+            let (options, search) = (best::Options::default(), &budget.with_steps(steps));
+            let found = match &self.plan {
+                Plan::AsGiven | Plan::Construction(_) => break,
+                Plan::Any => best::for_automaton(&self.automaton, options, search),
+                Plan::Conjuncts(conjuncts) => {
+                    best::for_formula_on(&conjuncts.whole, &conjuncts.letters, options, search)
+                }
+            };
+            match found {
                 Ok(small) => return work(&Self::gfm(&small), budget),
                 Err(Error::Limit(Limit::Effort)) => budget.check()?,
                 Err(_) => break,
@@ -144,72 +161,18 @@ impl Property {
 
     pub(crate) fn unfold(&self, budget: &Budget) -> Result<Stepper, Limit> {
         self.automaton.validate()?;
-        let automaton = match self.plan {
-            Plan::AsGiven => LazyAutomaton::as_given(&self.automaton),
-            Plan::Construction(kind) => LazyAutomaton::construction(&self.automaton, kind, budget)?,
-            Plan::Any => LazyAutomaton::construction(&self.automaton, Construction::Slim, budget)?,
-        };
-        Ok(Stepper { automaton, known: FxHashMap::default(), choices: Vec::new() })
-    }
-}
-
-/// An edge of the automaton that the letter at hand allows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Choice {
-    /// The next state of the automaton.
-    pub target: StateId,
-    /// Whether the edge is accepting.
-    pub accepting: bool,
-}
-
-/// Steps the automaton of a property, and remembers each answer.
-pub(crate) struct Stepper {
-    automaton: LazyAutomaton,
-    /// By state and number of the letter, a part of `choices`.
-    known: FxHashMap<(StateId, u32), (usize, usize)>,
-    choices: Vec<Choice>,
-}
-
-impl Stepper {
-    pub fn initial(&self) -> StateId {
-        self.automaton.initial()
-    }
-
-    /// The automaton states that exist so far.
-    pub fn state_count(&self) -> usize {
-        self.automaton.state_count()
-    }
-
-    /// The choices on `letter`, which the caller must always give the same `number`.
-    #[inline]
-    pub fn choices(
-        &mut self,
-        state: StateId,
-        letter: &Letter,
-        number: u32,
-        budget: &Budget,
-    ) -> Result<&[Choice], Limit> {
-        let (start, end) = match self.known.get(&(state, number)) {
-            Some(&part) => part,
-            None => self.discover(state, letter, number, budget)?,
-        };
-        Ok(&self.choices[start..end])
-    }
-
-    #[cold]
-    fn discover(
-        &mut self,
-        state: StateId,
-        letter: &Letter,
-        number: u32,
-        budget: &Budget,
-    ) -> Result<(usize, usize), Limit> {
-        let start = self.choices.len();
-        let edges = self.automaton.step(state, letter, budget)?;
-        self.choices
-            .extend(edges.into_iter().map(|(target, accepting)| Choice { target, accepting }));
-        self.known.insert((state, number), (start, self.choices.len()));
-        Ok((start, self.choices.len()))
+        let on_the_fly = |kind| LazyAutomaton::construction(&self.automaton, kind, budget);
+        Ok(match &self.plan {
+            Plan::AsGiven => Stepper::new(LazyAutomaton::as_given(&self.automaton)),
+            Plan::Construction(kind) => Stepper::new(on_the_fly(*kind)?),
+            Plan::Any => Stepper::new(on_the_fly(Construction::Slim)?),
+            Plan::Conjuncts(conjuncts) => {
+                let part = |&(ref part, ignores_prefixes): &(Self, bool)| {
+                    Ok(Part { stepper: part.unfold(budget)?, ignores_prefixes })
+                };
+                let parts = conjuncts.parts.iter().map(part).collect::<Result<_, Limit>>()?;
+                Stepper::new(Conjunction::new(parts))
+            }
+        })
     }
 }

@@ -10,8 +10,21 @@ use crate::automata::product::Product;
 use crate::automata::relation::Relation;
 use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
 
-/// Past this many steps for one degeneralisation, no other way of counting is tried.
-const CHEAP_DEGENERALISATION: u64 = 1_000_000;
+/// Which passes are worth their steps.
+mod effort {
+    /// Past this many steps for one degeneralisation, no other way of counting is tried…
+    pub(super) const CHEAP_COUNTING: u64 = 300_000;
+    /// …unless it is deterministic with at most this many edges, and so likely to be the result.
+    pub(super) const FEW_EDGES: usize = 1_000;
+    /// An automaton is large if a relation may take fewer steps than this for each of its edges.
+    pub(super) const STEPS_PER_EDGE: u64 = 15_000;
+    /// Delayed simulation takes about a step for this many pairs of edges, so it is not begun
+    /// where that is too much.
+    pub(super) const EDGE_PAIRS_PER_STEP: u64 = 1;
+    /// The passes are repeated only while they have taken less than this part of the steps. A
+    /// second round seldom saves more than a state.
+    pub(super) const REPEATING_SHARE: u64 = 60;
+}
 
 /// How an automaton is reduced.
 #[derive(Clone, Copy)]
@@ -37,20 +50,23 @@ impl Reducer {
         automaton: &Automaton,
         budget: &Budget,
     ) -> Result<Automaton, Limit> {
-        let trimmed = automaton.trimmed();
+        let (start, trimmed) = (budget.spent(), automaton.trimmed());
         // Without choices, states that simulate each other directly are bisimilar.
         let has_choices = trimmed.branches_more_than(1, budget)?;
+        // On a large automaton, the marks that it has and the most marks are enough.
+        let is_large = trimmed.edge_count() as u64 > self.effort / effort::STEPS_PER_EDGE;
         let (mut current, mut affordable) = self.direct(&trimmed, has_choices, budget)?;
         let mut delayed_affordable = affordable || !has_choices;
         loop {
             let before = size(&current);
             // Marks that change no run still decide which states simulate each other.
-            for remark in [with_most_marks, with_marks_on_cycles] {
+            for remark in &[with_most_marks, with_marks_on_cycles][..2 - usize::from(is_large)] {
                 let remarked = remark(&current);
                 if remarked != current {
                     (current, affordable) = self.direct(&remarked, affordable, budget)?;
                 }
             }
+            delayed_affordable &= self.affords_delay(&current);
             if delayed_affordable && current.state_count() > 1 {
                 match budget.attempt(self.effort / 4, |budget| delayed(&current, budget))? {
                     Some(Some(smaller)) => {
@@ -63,7 +79,8 @@ impl Reducer {
                     None => delayed_affordable = false,
                 }
             }
-            if size(&current) >= before {
+            let has_cost_much = budget.spent() - start > self.effort / effort::REPEATING_SHARE;
+            if size(&current) >= before || has_cost_much {
                 return Ok(with_marks_on_cycles(&current));
             }
         }
@@ -141,12 +158,22 @@ impl Reducer {
         };
         let start = budget.spent();
         let mut smallest = counted(false, false)?;
-        if has_several_promises && budget.spent() - start < CHEAP_DEGENERALISATION {
+        let is_cheap = budget.spent() - start < effort::CHEAP_COUNTING;
+        let is_small = smallest.edge_count() <= effort::FEW_EDGES;
+        if has_several_promises
+            && (is_cheap || (is_small && !smallest.branches_more_than(1, budget)?))
+        {
             for (backwards, carries_over) in [(true, false), (false, true), (true, true)] {
                 smallest = std::cmp::min_by_key(smallest, counted(backwards, carries_over)?, size);
             }
         }
         Ok(smallest)
+    }
+
+    /// Whether delayed simulation is worth beginning.
+    pub(crate) fn affords_delay(self, automaton: &Automaton) -> bool {
+        (automaton.edge_count() as u64).saturating_pow(2) / effort::EDGE_PAIRS_PER_STEP
+            < self.effort
     }
 
     pub(crate) fn allows(self, automaton: &Automaton, budget: &Budget) -> Result<bool, Limit> {

@@ -4,7 +4,7 @@
 //! its place by giving the same [`Outcome`] for the same [`Objective`].
 
 use super::options::{Method, Options};
-use crate::ltl::{self, Formula};
+use crate::ltl::{self, Formula, Letters};
 use crate::mdp::labelling::Labelling;
 use crate::mdp::prism::{Direction, Goal, Objective};
 use crate::mdp::solver::Accuracy;
@@ -79,25 +79,32 @@ fn property(
     })
 }
 
-/// The automaton need be right only on the letters of `_labelling`.
+/// The automaton need be right only on the letters of `labelling`.
 fn of_formula(
     formula: &Formula,
-    _labelling: &Labelling,
+    labelling: &Labelling,
     options: &Options,
     budget: &Budget,
 ) -> Result<Property, Error> {
+    let letters = &Letters::listed(formula.propositions(), &labelling.letters, budget)?;
     if let Some(translator) = &options.translator {
-        return of_automaton(&translator.translate(formula, budget)?, options, budget);
+        let automaton = letters.restrict(&translator.translate(formula, budget)?, budget)?;
+        return of_automaton(&automaton, options, budget);
     }
-    if options.method == Method::Best {
-        return Ok(Property::gfm(&best::for_formula(formula, best::Options::default(), budget)?));
+    match options.method {
+        Method::Any => match formula.with_counters(0, budget)? {
+            Some(counting) => Ok(Property::as_given(&counting)),
+            None => Property::for_formula(formula, letters, budget),
+        },
+        Method::Best => {
+            Ok(Property::gfm(&best::for_formula_on(formula, letters, Default::default(), budget)?))
+        }
+        Method::Construction(_) => {
+            of_automaton(&ltl::translate_on(formula, letters, budget)?, options, budget)
+        }
+        // This is a question about the automaton that `translate` prints.
+        Method::AsGiven => of_automaton(&ltl::translate(formula, budget)?, options, budget),
     }
-    if options.method == Method::Any
-        && let Some(counting) = formula.with_counters(0, budget)?
-    {
-        return Ok(Property::as_given(&counting));
-    }
-    of_automaton(&ltl::translate(formula, budget)?, options, budget)
 }
 
 fn of_automaton(

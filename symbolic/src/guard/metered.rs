@@ -26,11 +26,15 @@ impl Guard {
     /// # Errors
     /// If the budget ends.
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     pub fn meets(&self, other: &Self, budget: &Budget) -> Result<bool, Limit> {
         if are_words(self, other) {
             return Ok(self.intersects(other));
         }
+        self.diagram_meets(other, budget)
+    }
+
+    fn diagram_meets(&self, other: &Self, budget: &Budget) -> Result<bool, Limit> {
         walk(self, other, true, budget)?.map_or_else(
             || Ok(!self.combine_within(other, op_function::and, budget)?.is_false()),
             Ok,
@@ -64,14 +68,21 @@ impl Guard {
         others: impl Iterator<Item = &'a Self>,
         budget: &Budget,
     ) -> Result<bool, Limit> {
-        let (mut rest, mut partial) = (self.clone(), Vec::new());
-        for other in others {
-            if are_words(&rest, other) {
-                rest = rest.minus(other);
-                if rest.is_false() {
+        let mut others = others.peekable();
+        let mut rest = self.clone();
+        if let Some(mut word) = self.word() {
+            while let Some(other) = others.peek().and_then(|other| other.word()) {
+                word &= !other;
+                if word == 0 {
                     return Ok(true);
                 }
-            } else if rest.meets(other, budget)? {
+                others.next();
+            }
+            rest = Self(super::Form::Table(word));
+        }
+        let mut partial = Vec::new();
+        for other in others {
+            if rest.meets(other, budget)? {
                 if rest.is_inside(other, budget)? {
                     return Ok(true);
                 }

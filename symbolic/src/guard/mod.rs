@@ -89,10 +89,21 @@ impl Guard {
 
     /// A measure of what an operation on it costs: its BDD nodes, or 1 if it fits in a word.
     #[doc(hidden)]
+    #[inline]
     pub fn size(&self) -> usize {
         match &self.0 {
             Form::Table(_) => 1,
             Form::Diagram(bdd) => bdd.size(),
+        }
+    }
+
+    /// Its truth table, if it reads only the first six propositions.
+    #[doc(hidden)]
+    #[inline]
+    pub fn word(&self) -> Option<u64> {
+        match self.0 {
+            Form::Table(table) => Some(table),
+            Form::Diagram(_) => None,
         }
     }
 
