@@ -1,5 +1,7 @@
 //! Reachability in a construction, without listing its states.
 
+use std::mem::take;
+
 use num_bigint::BigUint;
 
 use crate::encoding::{Breakpoints, Encoded};
@@ -24,41 +26,80 @@ pub struct Reached {
     pub word: Option<Vec<Letter>>,
 }
 
+/// How far a search goes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Extent {
+    /// Through all states, which it counts.
+    #[default]
+    Whole,
+    /// To the first state that satisfies the query.
+    FirstMatch,
+}
+
 /// Explores the construction `kind` on `automaton`, exactly as given.
+///
+/// # Errors
+/// A limit of `budget`, or too many states for the variables.
 pub fn reach(
     automaton: &Automaton,
     kind: Construction,
     condition: Option<&Condition>,
     budget: &Budget,
 ) -> Result<Reached, Limit> {
+    let mut found = Reached::default();
+    reach_into(&mut found, automaton, kind, condition, Extent::Whole, budget).map(|()| found)
+}
+
+/// As [`reach`]. Where a limit or the extent ends it early, `found` has the states, the depth and
+/// the word so far.
+///
+/// # Errors
+/// As [`reach`].
+pub fn reach_into(
+    found: &mut Reached,
+    automaton: &Automaton,
+    kind: Construction,
+    condition: Option<&Condition>,
+    extent: Extent,
+    budget: &Budget,
+) -> Result<(), Limit> {
     let construction = Breakpoints::new(automaton, kind, budget)?;
     let encoded = &construction.encoded;
-    let (mut layers, mut earlier, mut word) = (0_usize, Vec::new(), None);
-    let states = encoded.reachable(budget, |layer| {
-        layers += 1;
-        if let Some(condition) = condition.filter(|_| word.is_none()) {
-            match select(&construction, layer, condition, budget)? {
-                found if found.is_empty() => earlier.push(layer.clone()),
-                found => {
-                    word = Some(word_to(encoded, found, std::mem::take(&mut earlier), budget)?)
+    let (mut search, mut earlier) = (encoded.search(budget)?, Vec::new());
+    while !search.layer.is_empty() {
+        found.states += search.layer.count(&encoded.now, budget)?;
+        found.depth = search.depth;
+        if let Some(condition) = condition.filter(|_| found.word.is_none()) {
+            let matching = select(&construction, &search.layer, condition, budget)?;
+            if matching.is_empty() {
+                earlier.push(search.layer.clone());
+            } else {
+                found.word = Some(word_to(encoded, matching, take(&mut earlier), budget)?);
+                if extent == Extent::FirstMatch {
+                    return Ok(());
                 }
             }
         }
-        Ok(())
-    })?;
-    let matching = condition
-        .map_or(Ok(Set::empty()), |condition| select(&construction, &states, condition, budget))?;
-    Ok(Reached {
-        states: states.count(&encoded.now, budget)?,
-        transitions: construction.count_transitions(&states, budget)?,
-        depth: layers.saturating_sub(1),
-        bdd_nodes: Some(states.nodes()),
-        matching: matching.count(&encoded.now, budget)?,
-        word,
-    })
+        search.advance()?;
+        search.report_pace();
+    }
+    if extent == Extent::Whole {
+        let states = &search.reached;
+        if let Some(condition) = condition {
+            let matching = select(&construction, states, condition, budget)?;
+            found.matching = matching.count(&encoded.now, budget)?;
+        }
+        found.transitions = construction.count_transitions(states, budget)?;
+        found.bdd_nodes = Some(states.nodes());
+    }
+    Ok(())
 }
 
 /// For benchmarks: a function that computes the image of all reachable states, and gives its nodes.
+///
+/// # Errors
+/// As [`reach`].
 #[doc(hidden)]
 pub fn image_of_reachable(
     automaton: &Automaton,
@@ -66,7 +107,7 @@ pub fn image_of_reachable(
     budget: &Budget,
 ) -> Result<impl Fn() -> Result<usize, Limit>, Limit> {
     let encoded = Breakpoints::new(automaton, kind, budget)?.encoded;
-    let states = encoded.reachable(budget, |_| Ok(()))?;
+    let states = encoded.reachable(budget)?;
     Ok(move || Ok(encoded.images(budget)?(&states)?.nodes()))
 }
 

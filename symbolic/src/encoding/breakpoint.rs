@@ -4,14 +4,16 @@ use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
 
 use super::layout::{self, Alphabet, Slot, Slots};
-use super::walk::Flow;
-use super::{Encoded, Relation, Walk};
+use super::relation::Flow;
+use super::{Encoded, Relation, Walk, order};
 use crate::query::Side;
 use crate::set::{Set, Variable, Variables};
 use crate::{Automaton, Budget, Construction, Guard, Limit, StateId};
 
 /// Up to this many nodes a relation is regular enough to beat the walk.
 const SMALL_RELATION: usize = 2500;
+/// What each state may add to that.
+const RELATION_NODES_PER_STATE: usize = 40;
 
 /// A subset of the automaton's states, as one slot for each.
 type Vector = Vec<Slot>;
@@ -48,8 +50,7 @@ fn none_of(variables: impl Iterator<Item = Variable>) -> Set {
 }
 
 impl Vectors {
-    fn new(automaton: &Automaton, kind: Construction) -> Result<(Self, Alphabet), Limit> {
-        let order = layout::state_order(automaton);
+    fn new(automaton: &Automaton, kind: Construction, order: Vec<StateId>) -> Result<(Self, Alphabet), Limit> {
         let mut placed_before = vec![Vec::new(); order.len() + 1];
         for (proposition, place) in
             layout::proposition_places(automaton, &order).into_iter().enumerate()
@@ -117,6 +118,14 @@ impl Vectors {
         }
     }
 
+    /// The state `(members,∅)`. The members are sorted.
+    fn state(&self, members: &[StateId], in_subset_phase: bool) -> Set {
+        let is_member = self.order.iter().map(|state| members.binary_search(state).is_ok());
+        let first = now(&self.first).zip(is_member);
+        let second = now(&self.second).map(|variable| (variable, false));
+        Set::cube(first.chain(second).chain([(self.in_subset_phase.now(), in_subset_phase)]))
+    }
+
     fn phases(&self, from_subset: bool, to_subset: bool) -> Set {
         Set::cube([
             (self.in_subset_phase.next(), from_subset),
@@ -162,58 +171,61 @@ impl Vectors {
     }
 }
 
+impl AsMut<Encoded> for Breakpoints {
+    fn as_mut(&mut self) -> &mut Encoded {
+        &mut self.encoded
+    }
+}
+
 impl Breakpoints {
     pub(crate) fn new(
         automaton: &Automaton,
         kind: Construction,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        let (vectors, alphabet) = Vectors::new(automaton, kind)?;
+        order::best(automaton, budget, |order, budget| {
+            Self::in_order(automaton, kind, order, budget)
+        })
+    }
+
+    /// The subset automaton alone.
+    pub(crate) fn subsets(automaton: &Automaton, budget: &Budget) -> Result<Self, Limit> {
+        order::best(automaton, budget, |order, budget| {
+            let mut subsets = Self::in_order(automaton, Construction::SldbaSingle, order, budget)?;
+            let staying = subsets.vectors.phases(true, true);
+            subsets.encoded.plain = subsets.encoded.plain.intersect(&staying, budget)?;
+            subsets.encoded.accepting = Set::empty();
+            Ok(subsets)
+        })
+    }
+
+    fn in_order(
+        automaton: &Automaton,
+        kind: Construction,
+        order: Vec<StateId>,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
+        let (vectors, alphabet) = Vectors::new(automaton, kind, order)?;
         let state_slots =
             || vectors.first.iter().chain(&vectors.second).chain([&vectors.in_subset_phase]);
         let now: Variables = state_slots().map(|slot| slot.now()).collect();
         let next: Variables =
             state_slots().chain(&vectors.carried).map(|slot| slot.next()).collect();
 
-        let mut flows = vectors.flows(automaton);
-        flows.sort_by_key(|flow| (flow.target, flow.source));
-        let mut letters = alphabet.guards(automaton, budget)?;
-        letters.insert(&Guard::TRUE, Set::everything());
-        let mut functions: FxHashMap<_, _> =
-            next.in_order().iter().map(|&target| (target, Set::empty())).collect();
-        let mut nodes = 0;
-        for incoming in flows.chunk_by(|a, b| a.target == b.target) {
-            let terms = incoming
-                .iter()
-                .map(|flow| Set::holds(flow.source).intersect(&letters[flow.guard], budget));
-            let function = Set::any(terms, budget)?;
-            nodes += function.nodes();
-            // With functions this large, a race need not wait for the first layers to tell the
-            // pace.
-            if nodes > 10 * functions.len() {
-                budget.report_progress(1.0);
-            }
-            functions.insert(incoming[0].target, function);
-        }
-        let parts = next
-            .in_order()
-            .iter()
-            .map(|target| Set::holds(*target).iff(&functions[target], budget));
-        let relation = Relation::new(parts, budget)?;
-        let irregular = relation.nodes() > SMALL_RELATION + 40 * vectors.order.len();
+        let flows = vectors.flows(automaton);
+        let relation = Relation::of_flows(&flows, &next, &alphabet, budget)?;
+        let irregular =
+            relation.nodes() > SMALL_RELATION + RELATION_NODES_PER_STATE * vectors.order.len();
         let walk = if irregular {
             budget.attempt(u64::MAX, |budget| Walk::new(&flows, &now, &next, budget))?
         } else {
             None
         };
 
-        let is_initial = |(state, slot): (&StateId, &Slot)| {
-            (slot.now(), automaton.initial().binary_search(state).is_ok())
+        let initial = match automaton.initial() {
+            [] => Set::empty(),
+            members => vectors.state(members, kind.starts_with_subsets()),
         };
-        let start = (vectors.order.iter().zip(&vectors.first).map(is_initial))
-            .chain(vectors.second.iter().map(|slot| (slot.now(), false)))
-            .chain([(vectors.in_subset_phase.now(), kind.starts_with_subsets())]);
-        let initial = if automaton.initial().is_empty() { Set::empty() } else { Set::cube(start) };
         // A state has at most one accepting edge on each letter.
         let stored = alphabet
             .0
@@ -223,8 +235,22 @@ impl Breakpoints {
             .collect();
         let (plain, accepting) = vectors.edges(kind, budget)?;
         let encoded =
-            Encoded { alphabet, now, next, initial, plain, accepting, stored, relation, walk };
+            Encoded { alphabet, now, next, initial, plain, accepting, stored, relation, walk, known_layers: Vec::new() };
         Ok(Self { encoded, kind, vectors })
+    }
+
+    /// Each reachable state of the automaton, with its slot in `S`.
+    pub(super) fn slots(&self) -> impl Iterator<Item = (StateId, Slot)> {
+        self.vectors.order.iter().copied().zip(self.vectors.first.iter().copied())
+    }
+
+    pub(super) fn flows<'a>(&self, automaton: &'a Automaton) -> Vec<Flow<'a>> {
+        self.vectors.flows(automaton)
+    }
+
+    /// The one state of the subset automaton with these members, which are sorted.
+    pub(crate) fn subset(&self, members: &[StateId]) -> Set {
+        self.vectors.state(members, true)
     }
 
     fn side(&self, side: Side) -> &Vector {

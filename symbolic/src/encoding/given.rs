@@ -24,7 +24,7 @@ pub(crate) fn encode_given(automaton: &Automaton, budget: &Budget) -> Result<Enc
             .enumerate()
             .map(move |(bit, &slot)| (copy(slot), state.index() >> bit & 1 == 1))
     };
-    let letters = alphabet.guards(automaton, budget)?;
+    let letters = alphabet.guards_of(automaton, budget)?;
     let edges = automaton
         .states()
         .flat_map(|state| automaton.edges(state).iter().map(move |edge| (state, edge)));
@@ -50,6 +50,7 @@ pub(crate) fn encode_given(automaton: &Automaton, budget: &Budget) -> Result<Enc
             .collect(),
         relation: Relation::new([Set::any(edges, budget)], budget)?,
         walk: None,
+        known_layers: Vec::new(),
         alphabet,
     })
 }

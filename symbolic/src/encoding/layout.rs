@@ -45,7 +45,8 @@ impl Slots {
     pub(crate) fn take(&mut self) -> Result<Slot, Limit> {
         if self.0 == MAX_SLOTS {
             return Err(Limit::Size(format!(
-                "the symbolic engine has {MAX_SLOTS} slots: one for each proposition, and two for each state (three with `cautious`)"
+                "the symbolic engine has {MAX_SLOTS} slots: one for each proposition, and two for \
+                 each state (three with `cautious`)"
             )));
         }
         self.0 += 1;
@@ -66,19 +67,29 @@ impl Alphabet {
             .map(Set::from)
     }
 
-    /// The letters of each guard of `automaton`.
+    /// The letters of each of `guards`.
     pub(crate) fn guards<'a>(
+        &self,
+        guards: impl IntoIterator<Item = &'a Guard>,
+        budget: &Budget,
+    ) -> Result<FxHashMap<&'a Guard, Set>, Limit> {
+        let mut sets = FxHashMap::default();
+        for guard in guards {
+            if !sets.contains_key(guard) {
+                sets.insert(guard, self.letters(guard, budget)?);
+            }
+        }
+        Ok(sets)
+    }
+
+    /// The letters of each guard of `automaton`.
+    pub(crate) fn guards_of<'a>(
         &self,
         automaton: &'a Automaton,
         budget: &Budget,
     ) -> Result<FxHashMap<&'a Guard, Set>, Limit> {
-        let mut sets = FxHashMap::default();
-        for edge in automaton.states().flat_map(|state| automaton.edges(state)) {
-            if !sets.contains_key(&edge.guard) {
-                sets.insert(&edge.guard, self.letters(&edge.guard, budget)?);
-            }
-        }
-        Ok(sets)
+        let edges = automaton.states().flat_map(|state| automaton.edges(state));
+        self.guards(edges.map(|edge| &edge.guard), budget)
     }
 
     pub(crate) fn letter(&self, chosen: &Variables) -> Letter {
@@ -87,20 +98,6 @@ impl Alphabet {
             .map(PropId::new)
             .collect()
     }
-}
-
-/// The reachable states depth first, which keeps paths together however the states are numbered.
-pub(crate) fn state_order(automaton: &Automaton) -> Vec<StateId> {
-    let mut seen = vec![false; automaton.state_count()];
-    let mut order = Vec::new();
-    let mut stack: Vec<StateId> = automaton.initial().iter().rev().copied().collect();
-    while let Some(state) = stack.pop() {
-        if !std::mem::replace(&mut seen[state.index()], true) {
-            order.push(state);
-            stack.extend(automaton.edges(state).iter().rev().map(|edge| edge.target));
-        }
-    }
-    order
 }
 
 /// For each proposition, the place in `order` that it goes before.

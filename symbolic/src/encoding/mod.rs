@@ -6,14 +6,18 @@
 
 mod breakpoint;
 mod family;
+mod followers;
 mod given;
 mod layout;
+mod order;
 mod relation;
+mod search;
 mod walk;
 
 use num_bigint::BigUint;
 
 pub(crate) use breakpoint::Breakpoints;
+pub(crate) use followers::Followers;
 pub(crate) use given::encode_given;
 pub(crate) use layout::Alphabet;
 
@@ -35,6 +39,8 @@ pub(crate) struct Encoded {
     relation: Relation,
     /// Takes the relation's place in images, where it is faster.
     walk: Option<Walk>,
+    /// The first layers after the initial one, if the choice of an order has computed them.
+    known_layers: Vec<Set>,
 }
 
 impl Encoded {
@@ -57,31 +63,6 @@ impl Encoded {
             };
             raw.join(&landing, &self.next, budget)
         })
-    }
-
-    /// The states that can be reached; `visit` sees them layer by layer.
-    ///
-    /// `μ X. initial ∪ image(X)`
-    pub(crate) fn reachable(
-        &self,
-        budget: &Budget,
-        mut visit: impl FnMut(&Set) -> Result<(), Limit>,
-    ) -> Result<Set, Limit> {
-        let mut image = self.images(budget)?;
-        let (mut reached, mut layer, mut states, mut depth) =
-            (Set::empty(), self.initial.clone(), 0.0, 0);
-        while !layer.is_empty() {
-            visit(&layer)?;
-            reached = reached.union(&layer, budget)?;
-            states += layer.estimate(&self.now);
-            layer = image(&layer)?.minus(&reached, budget)?;
-            depth += 1;
-            // While a few layers stay this compact, the next ones may hold any number of states.
-            if depth > 32 || layer.is_empty() || layer.nodes() > 10 * self.now.in_order().len() {
-                budget.report_progress(states);
-            }
-        }
-        Ok(reached)
     }
 
     /// The states of `within`, with the letters, that have an edge into `targets`.

@@ -1,16 +1,26 @@
 //! A relation kept as a conjunction of clusters, with each variable quantified as early as
 //! possible.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::set::{Set, Variables};
-use crate::{Budget, Limit};
+use super::layout::Alphabet;
+use crate::set::{Set, Variable, Variables};
+use crate::{Budget, Guard, Limit};
 
 const CLUSTER_NODES: usize = 2000;
+/// Functions with more nodes than this, on average, belong to an irregular automaton.
+const REGULAR_FUNCTION_NODES: usize = 10;
+
+/// "If `source` holds now and the letter satisfies `guard`, then `target` holds next."
+pub(crate) struct Flow<'a> {
+    pub(crate) source: Variable,
+    pub(crate) guard: &'a Guard,
+    pub(crate) target: Variable,
+}
 
 pub(crate) struct Relation {
     clusters: Vec<Set>,
-    supports: Vec<Vec<crate::set::Variable>>,
+    supports: Vec<Vec<Variable>>,
 }
 
 impl Relation {
@@ -32,6 +42,36 @@ impl Relation {
         }
         clusters.push(open);
         Ok(Self { supports: clusters.iter().map(Set::support).collect(), clusters })
+    }
+
+    /// Where each of `targets` holds exactly if one of `flows` sets it.
+    pub(super) fn of_flows(
+        flows: &[Flow],
+        targets: &Variables,
+        alphabet: &Alphabet,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
+        let letters = alphabet.guards(flows.iter().map(|flow| flow.guard), budget)?;
+        let mut flows: Vec<&Flow> = flows.iter().collect();
+        flows.sort_by_key(|flow| (flow.target, flow.source));
+        let targets = targets.in_order();
+        let mut functions: FxHashMap<_, _> =
+            targets.iter().map(|&target| (target, Set::empty())).collect();
+        let mut nodes = 0;
+        for incoming in flows.chunk_by(|a, b| a.target == b.target) {
+            let terms = incoming
+                .iter()
+                .map(|flow| Set::holds(flow.source).intersect(&letters[flow.guard], budget));
+            let function = Set::any(terms, budget)?;
+            nodes += function.nodes();
+            // Then a race need not wait for the first layers to tell the pace.
+            if nodes > REGULAR_FUNCTION_NODES * targets.len() {
+                budget.report_progress(1.0);
+            }
+            functions.insert(incoming[0].target, function);
+        }
+        let parts = targets.iter().map(|target| Set::holds(*target).iff(&functions[target], budget));
+        Self::new(parts, budget)
     }
 
     pub(crate) fn nodes(&self) -> usize {

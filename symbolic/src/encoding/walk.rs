@@ -6,19 +6,13 @@
 use num_bigint::BigUint;
 
 use super::family::{EMPTY_SET, Families, Family, NO_SETS};
-use crate::set::{Set, Variable, Variables};
+use super::relation::Flow;
+use crate::set::{Set, Variables};
 use crate::{Budget, Guard, Limit, partition};
 
 const MAX_CLASSES: usize = 512;
 /// The operations on families recurse over the variables.
 const MAX_VARIABLES: usize = 4096;
-
-/// "If `source` holds now and the letter satisfies `guard`, then `target` holds next."
-pub(crate) struct Flow<'a> {
-    pub(crate) source: Variable,
-    pub(crate) guard: &'a Guard,
-    pub(crate) target: Variable,
-}
 
 pub(crate) struct Walk {
     now: Variables,

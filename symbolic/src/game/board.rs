@@ -5,7 +5,7 @@ use super::positions::{Component, Positions};
 use crate::encoding::Encoded;
 use crate::graph::Components;
 use crate::set::{Set, Variables};
-use crate::{Automaton, Budget, Limit};
+use crate::{Automaton, Budget, Limit, StateId};
 
 /// An edge of the duplicator.
 struct Answer {
@@ -36,7 +36,7 @@ impl<'a> Board<'a> {
         spoiler: &'a Encoded,
         budget: &'a Budget,
     ) -> Result<Self, Limit> {
-        let letters = spoiler.alphabet.guards(duplicator, budget)?;
+        let letters = spoiler.alphabet.guards_of(duplicator, budget)?;
         let (found, mut answers) = (duplicator.components(), Vec::new());
         for state in duplicator.states() {
             // Those whose goals change least often come first, so that their conjunction is
@@ -125,17 +125,20 @@ impl<'a> Board<'a> {
         }
     }
 
-    /// The positions that plays reach from `start`, where `steps(state, sources)` are the
-    /// spoiler's.
+    /// The positions that plays reach from his state `start`, where `steps` are the spoiler's. With
+    /// `avoided`, he takes only the first of his edges that does not lead there.
     ///
-    /// `μ X. start ∪ successors(X)`
+    /// `μ X. initial ∪ successors(X)`
     pub(super) fn reachable(
         &self,
-        start: Positions,
-        steps: impl Fn(usize, &Set) -> Result<Set, Limit>,
+        start: StateId,
+        steps: &Set,
+        avoided: Option<&Positions>,
     ) -> Result<Positions, Limit> {
         let (budget, letter) = (self.budget, self.spoiler.alphabet.variables());
-        let (mut reached, mut fresh) = (Positions::none(self.states()), start);
+        let mut reached = Positions::none(self.states());
+        let mut fresh = reached.clone();
+        fresh.0[start.index()] = self.spoiler.initial.clone();
         while fresh.0.iter().any(|set| !set.is_empty()) {
             for state in 0..self.states() {
                 let sources = std::mem::replace(&mut fresh.0[state], Set::empty())
@@ -144,10 +147,17 @@ impl<'a> Board<'a> {
                     continue;
                 }
                 reached.0[state] = reached.0[state].union(&sources, budget)?;
-                let arrivals =
-                    steps(state, &sources)?.join(&self.any_edge, &self.spoiler.next, budget)?;
+                let results = steps.join(&sources, &self.spoiler.now, budget)?;
+                let mut arrivals = results.join(&self.any_edge, &self.spoiler.next, budget)?;
                 for answer in &self.answers[state] {
-                    let targets = arrivals.join(&answer.letters, &letter, budget)?;
+                    let mut taken = answer.letters.clone();
+                    if let Some(avoided) = avoided {
+                        taken = taken.minus(&avoided.0[answer.target], budget)?;
+                    }
+                    let targets = arrivals.join(&taken, &letter, budget)?;
+                    if avoided.is_some() {
+                        arrivals = arrivals.minus(&taken, budget)?;
+                    }
                     fresh.0[answer.target] = fresh.0[answer.target].union(&targets, budget)?;
                 }
             }

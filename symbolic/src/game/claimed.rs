@@ -1,14 +1,79 @@
-//! The accepting-end-component games, after the spoiler has claimed an edge.
+//! The accepting-end-component games, in which the spoiler claims an accepting edge.
 //!
-//! The stored edge lies in BDD variables of its own, so all claims are solved in one fixpoint.
+//! She waits, then names an accepting edge as she takes it, and must *repeat* it infinitely often
+//! while the duplicator does not accept. The named edge is stored in BDD variables of its own, so
+//! all claims are solved in one fixpoint.
 
 use super::board::Board;
 use super::classic::Classic;
 use super::positions::{self, Arena, Component, Positions};
 use crate::Limit;
-use crate::encoding::Relation;
+use crate::encoding::{Encoded, Relation};
 use crate::set::{Set, Variables};
 
+/// Whether the spoiler `wins` before any claim, given the positions she wins in the classic game.
+/// The duplicator wins all others without looking at claims.
+pub(super) fn spoiler_wins(
+    classic: &Classic,
+    classic_won: &Positions,
+    may_update: bool,
+    wins: impl Fn(&Positions) -> Result<bool, Limit>,
+) -> Result<bool, Limit> {
+    let steps = Steps::staying_in(classic_won, classic)?;
+    let mut won = classic_won.clone();
+    for stage in Stage::all(classic.board.spoiler, may_update) {
+        let claimed = Claimed::new(classic.board, &steps, stage, won)?;
+        won = positions::solve(&claimed, &classic.board.components)?;
+        if !wins(&claimed.can_wait_for_claim(&won)?)? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// A game on the way to the real one. A claim that stores only some variables of an edge is easier
+/// for her to keep, so each stage need be solved only where she has won the one before.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Stage {
+    stored_variables: usize,
+    may_update: bool,
+}
+
+impl Stage {
+    /// The letter alone, then with a quarter, a half and all of her state; updates come last.
+    fn all(spoiler: &Encoded, may_update: bool) -> Vec<Self> {
+        let (letter, all) = (spoiler.alphabet.0.len(), spoiler.stored.len());
+        let state = all - letter;
+        let mut stages = [0, state / 4, state / 2, state]
+            .map(|part| Self { stored_variables: letter + part, may_update: false })
+            .to_vec();
+        stages.push(Self { stored_variables: all, may_update });
+        stages.dedup();
+        stages
+    }
+}
+
+/// The steps that are of use to her.
+struct Steps {
+    any: Positions,
+    accepting: Positions,
+}
+
+impl Steps {
+    /// Those after which every answer leads into `region`.
+    fn staying_in(region: &Positions, classic: &Classic) -> Result<Self, Limit> {
+        let board = classic.board;
+        let over = |edges| {
+            Positions::tabulate(board.states(), |state| {
+                let staying = board.forcing(state, edges, region, region)?;
+                classic.steps.0[state].intersect(&staying, board.budget)
+            })
+        };
+        Ok(Self { any: over(&board.any_edge)?, accepting: over(&board.spoiler.accepting)? })
+    }
+}
+
+/// The game after the claim. A repeat has colour 1.
 struct Claimed<'a> {
     board: &'a Board<'a>,
     positions: Positions,
@@ -19,7 +84,29 @@ struct Claimed<'a> {
     may_update: bool,
 }
 
-impl Claimed<'_> {
+impl<'a> Claimed<'a> {
+    fn new(
+        board: &'a Board<'a>,
+        steps: &'a Steps,
+        stage: Stage,
+        positions: Positions,
+    ) -> Result<Self, Limit> {
+        let budget = board.budget;
+        let mut copies = board.spoiler.stored[..stage.stored_variables].to_vec();
+        copies.sort_unstable();
+        let is_stored = Relation::new(copies.iter().map(|&pair| Set::equal([pair], budget)), budget)?;
+        Ok(Self {
+            board,
+            positions,
+            steps: &steps.any,
+            repeats: Positions::tabulate(board.states(), |state| {
+                is_stored.intersect(&steps.accepting.0[state], budget)
+            })?,
+            stored: copies.into_iter().map(|(_, stored)| stored).collect(),
+            may_update: stage.may_update,
+        })
+    }
+
     /// The repeats from `state` that force the duplicator as [`Board::forcing`] says.
     fn forcing_repeats(
         &self,
@@ -27,13 +114,25 @@ impl Claimed<'_> {
         after_accepting: &Positions,
         after_plain: &Positions,
     ) -> Result<Set, Limit> {
-        let forcing = self.board.forcing(
-            state,
-            &self.board.spoiler.accepting,
-            after_accepting,
-            after_plain,
-        )?;
-        self.repeats.0[state].intersect(&forcing, self.board.budget)
+        let board = self.board;
+        let forcing = board.forcing(state, &board.spoiler.accepting, after_accepting, after_plain)?;
+        self.repeats.0[state].intersect(&forcing, board.budget)
+    }
+
+    /// The positions without a claim from which she can force her way to one that leads into `won`.
+    ///
+    /// `μ X. winning_claims ∪ controllable_predecessors(X)`
+    fn can_wait_for_claim(&self, won: &Positions) -> Result<Positions, Limit> {
+        let (board, budget) = (self.board, self.board.budget);
+        let claim = board.choice.and(&self.stored);
+        let mut waiting = Positions::tabulate(board.states(), |state| {
+            self.forcing_repeats(state, won, won)?.exists(&claim, budget)
+        })?;
+        for component in &board.components {
+            let step = board.approach(self.steps, &board.any_edge, None);
+            waiting = waiting.close_under(component, budget, step)?;
+        }
+        Ok(waiting)
     }
 }
 
@@ -42,93 +141,33 @@ impl Arena for Claimed<'_> {
         &self.positions
     }
 
+    /// `μ X. won ∪ repeats(→ recurring) ∪ steps(→ X)`, where his accepting edges must lead to `won`.
+    ///
+    /// If he may update, he can store any accepting edge that she takes. Such a step is then an
+    /// *offer*: it must lead to `X` as it is, and also be a winning repeat of itself.
     fn attractor(
         &self,
         component: &Component,
         won: &Positions,
         recurring: &Positions,
     ) -> Result<Positions, Limit> {
-        let (board, budget) = (self.board, self.board.budget);
+        let (board, budget, spoiler) = (self.board, self.board.budget, self.board.spoiler);
         let repeats = won.with(component, |state| self.forcing_repeats(state, won, recurring))?;
         let seeds = won.with(component, |state| {
-            let seeds = repeats.0[state]
-                .exists(&board.choice, budget)?
-                .intersect(&recurring.0[state], budget)?;
-            seeds.union(&won.0[state], budget)
+            let can_repeat = repeats.0[state].exists(&board.choice, budget)?;
+            can_repeat.intersect(&recurring.0[state], budget)?.union(&won.0[state], budget)
         })?;
-        // The duplicator may store any accepting edge that she takes, so she must win that way too.
         let offers = self
             .may_update
             .then(|| won.with(component, |state| repeats.0[state].exists(&self.stored, budget)))
             .transpose()?;
-        let mut offer = offers
-            .as_ref()
-            .map(|offers| board.approach(offers, &board.spoiler.accepting, Some(won)));
-        let mut step = board.approach(
-            self.steps,
-            if self.may_update { &board.spoiler.plain } else { &board.any_edge },
-            Some(won),
-        );
+        let mut offer =
+            offers.as_ref().map(|offers| board.approach(offers, &spoiler.accepting, Some(won)));
+        let other_edges = if self.may_update { &spoiler.plain } else { &board.any_edge };
+        let mut step = board.approach(self.steps, other_edges, Some(won));
         seeds.close_under(component, budget, |state, goal| {
             let offered = offer.as_mut().map_or(Ok(Set::empty()), |offer| offer(state, goal))?;
             step(state, goal)?.union(&offered, budget)?.intersect(&recurring.0[state], budget)
         })
     }
-}
-
-/// Whether the spoiler `wins` before any claim, given the positions she wins in the classic game.
-/// The duplicator wins all others without looking at claims.
-///
-/// A claim that stores only some variables of an edge is easier for her to keep. So the game is
-/// solved for more and more of them, each time only where she has won so far.
-pub(super) fn spoiler_wins(
-    classic: &Classic,
-    classic_won: &Positions,
-    may_update: bool,
-    wins: impl Fn(&Positions) -> Result<bool, Limit>,
-) -> Result<bool, Limit> {
-    let (board, budget, spoiler) = (classic.board, classic.board.budget, classic.board.spoiler);
-    let each = |set: &dyn Fn(usize) -> Result<Set, Limit>| Positions::tabulate(board.states(), set);
-    let keeping = |edges| {
-        each(&|state| {
-            classic.steps.0[state]
-                .intersect(&board.forcing(state, edges, classic_won, classic_won)?, budget)
-        })
-    };
-    let (steps, accepting_steps) = (keeping(&board.any_edge)?, keeping(&spoiler.accepting)?);
-    let (letter, all) = (spoiler.alphabet.0.len(), spoiler.stored.len());
-    let mut stages = vec![
-        (letter, false),
-        (letter + (all - letter) / 4, false),
-        (letter + (all - letter) / 2, false),
-        (all, false),
-        (all, may_update),
-    ];
-    stages.dedup();
-    let mut won = classic_won.clone();
-    for (variables, may_update) in stages {
-        let mut stored = spoiler.stored[..variables].to_vec();
-        stored.sort_unstable();
-        let is_stored =
-            Relation::new(stored.iter().map(|&pair| Set::equal([pair], budget)), budget)?;
-        let repeats = each(&|state| is_stored.intersect(&accepting_steps.0[state], budget))?;
-        let stored = stored.into_iter().map(|(_, stored)| stored).collect();
-        let claimed = Claimed { board, positions: won, steps: &steps, repeats, stored, may_update };
-        won = positions::solve(&claimed, &board.components)?;
-        // μ X. winning_claims ∪ controllable_predecessors(X)
-        let claim = board.choice.and(&claimed.stored);
-        let mut waiting =
-            each(&|state| claimed.forcing_repeats(state, &won, &won)?.exists(&claim, budget))?;
-        for component in &board.components {
-            waiting = waiting.close_under(
-                component,
-                budget,
-                board.approach(&steps, &board.any_edge, None),
-            )?;
-        }
-        if !wins(&waiting)? {
-            return Ok(false);
-        }
-    }
-    Ok(true)
 }

@@ -1,19 +1,22 @@
-//! Simulation games, solved by symbolic attractors.
+//! Games against a construction, solved by symbolic attractors.
 //!
 //! The spoiler's state is in BDD variables. The duplicator's state indexes an array of BDDs.
 
 mod board;
 mod claimed;
 mod classic;
+mod lookahead;
 mod memo;
 mod positions;
+mod safety;
 
 use crate::encoding::{self, Breakpoints};
-use crate::set::Set;
 use crate::{Automaton, Budget, Construction, Limit};
 use board::Board;
 use classic::Classic;
+pub use lookahead::looks_ahead;
 use positions::Positions;
+pub use safety::{SafetyWin, Turn, play_safety};
 
 /// What the spoiler must claim, from the game that is hardest for the duplicator to the easiest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,6 +33,9 @@ pub enum Claim {
 ///
 /// Both automata are over the same propositions. A duplicator with no edge plays on in a rejecting
 /// sink.
+///
+/// # Errors
+/// A limit of `budget`, or too many states for the variables.
 pub fn first_win(
     duplicator: &Automaton,
     spoiler: &Automaton,
@@ -49,11 +55,8 @@ pub fn first_win(
     let wins_at_start =
         |won: &Positions| Ok(!won.0[start].intersect(&spoiler.initial, budget)?.is_empty());
 
-    let all_steps = spoiler.steps_from(&spoiler.reachable(budget, |_| Ok(()))?, budget)?;
-    let mut initial = Positions::none(board.states());
-    initial.0[start] = spoiler.initial.clone();
-    let positions = board
-        .reachable(initial, |_, sources: &Set| all_steps.join(sources, &spoiler.now, budget))?;
+    let all_steps = spoiler.steps_from(&spoiler.reachable(budget)?, budget)?;
+    let positions = board.reachable(duplicator.initial()[0], &all_steps, None)?;
     let steps = Positions::tabulate(board.states(), |state| {
         all_steps.intersect(&positions.0[state], budget)
     })?;

@@ -74,8 +74,9 @@ pub(super) trait Arena {
     /// The positions that count.
     fn positions(&self) -> &Positions;
 
-    /// `μ X. won ∪ controllable_predecessors(2 → won, 1 → recurring, 0 →
-    /// X)` on `component`, within `recurring`.
+    /// On `component`, and within `recurring`:
+    ///
+    /// `μ X. won ∪ controllable_predecessors(2 → won, 1 → recurring, 0 → X)`
     fn attractor(
         &self,
         component: &Component,

@@ -1,0 +1,179 @@
+//! The safety game on pairs `(S,q)`, where `S` comes from the subset construction.
+//!
+//! The spoiler picks letters and the duplicator picks edges. He loses in the sink, and where some
+//! `p` in `S` is separated from `q`. The game is one attractor. Its layers are her shortest
+//! strategy, so only the positions that this visits are ever listed.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
+use super::board::Board;
+use super::positions::Positions;
+use crate::encoding::Breakpoints;
+use crate::set::Set;
+use crate::{Automaton, Budget, Letter, Limit, Side, StateId};
+
+/// Who wins the safety game, and how.
+#[derive(Clone, Debug)]
+pub enum SafetyWin {
+    /// The positions that her strategy visits, the initial one first.
+    Spoiler(Vec<Turn>),
+    /// The pairs `(p,q)` with `p` in `S` of the positions that his strategy visits.
+    Duplicator(Vec<(StateId, StateId)>),
+}
+
+/// A position on the spoiler's winning strategy.
+#[derive(Clone, Debug)]
+pub enum Turn {
+    /// She plays on.
+    Forced {
+        /// Her letter.
+        letter: Letter,
+        /// The places of the positions that he can answer with.
+        answers: Vec<usize>,
+    },
+    /// He has lost.
+    Lost {
+        /// `S`.
+        subset: Vec<StateId>,
+        /// `q`, unless it is the sink.
+        state: Option<StateId>,
+    },
+}
+
+/// Solves the game on `automaton`, in which `separates(p, q)` tells the separated pairs.
+///
+/// # Errors
+/// A limit of `budget`, or too many states for the variables.
+///
+/// # Panics
+/// If `automaton` has no initial state. It must have exactly one, and merged edges.
+pub fn play_safety(
+    automaton: &Automaton,
+    separates: impl Fn(StateId, StateId) -> bool,
+    budget: &Budget,
+) -> Result<SafetyWin, Limit> {
+    debug_assert_eq!(automaton.initial().len(), 1);
+    let subsets = Breakpoints::subsets(automaton, budget)?;
+    let mut duplicator = automaton.clone();
+    duplicator.complete(budget)?;
+    let reachable = subsets.encoded.reachable(budget)?;
+    let game = Game {
+        automaton,
+        duplicator: &duplicator,
+        board: Board::new(&duplicator, &subsets.encoded, budget)?,
+        steps: subsets.encoded.steps_from(&reachable, budget)?,
+        subsets: &subsets,
+    };
+    let lost = Positions::tabulate(game.board.states(), |state| {
+        if game.is_sink(state) {
+            return Ok(reachable.clone());
+        }
+        budget.spend(1 + automaton.state_count() / 8)?;
+        let separated = automaton.states().filter(|&p| separates(p, StateId::new(state)));
+        Set::any(separated.map(|p| Ok(game.containing(p))), budget)?.intersect(&reachable, budget)
+    })?;
+    game.solve(lost)
+}
+
+struct Game<'a> {
+    automaton: &'a Automaton,
+    /// The automaton with its sink, if it needs one.
+    duplicator: &'a Automaton,
+    subsets: &'a Breakpoints,
+    board: Board<'a>,
+    /// The spoiler's steps from the reachable subsets.
+    steps: Set,
+}
+
+impl Game<'_> {
+    fn is_sink(&self, state: usize) -> bool {
+        state == self.automaton.state_count()
+    }
+
+    fn containing(&self, state: StateId) -> Set {
+        self.subsets.containing(Side::First, state)
+    }
+
+    /// `μ X. lost ∪ controllable_predecessors(X)`, up to the layer with the initial position.
+    fn solve(&self, lost: Positions) -> Result<SafetyWin, Limit> {
+        let (board, budget, spoiler) = (&self.board, self.board.budget, self.board.spoiler);
+        // His state is always one of hers.
+        let steps = Positions::tabulate(board.states(), |state| {
+            self.steps.intersect(&self.containing(StateId::new(state)), budget)
+        })?;
+        let mut approach = board.approach(&steps, &spoiler.plain, None);
+        let start = self.automaton.initial()[0].index();
+        let mut layers = vec![lost];
+        loop {
+            let last = &layers[layers.len() - 1];
+            if !last.0[start].intersect(&spoiler.initial, budget)?.is_empty() {
+                return self.spoilers_strategy(&layers).map(SafetyWin::Spoiler);
+            }
+            let next = Positions::tabulate(board.states(), |state| {
+                last.0[state].union(&approach(state, last)?, budget)
+            })?;
+            if next == *last {
+                return self.pairs_avoiding(last).map(SafetyWin::Duplicator);
+            }
+            layers.push(next);
+        }
+    }
+
+    /// From each position she forces him into the layer below its own.
+    fn spoilers_strategy(&self, layers: &[Positions]) -> Result<Vec<Turn>, Limit> {
+        let (board, budget, spoiler) = (&self.board, self.board.budget, self.board.spoiler);
+        let initial = self.automaton.initial();
+        let mut positions = vec![(initial.to_vec(), initial[0])];
+        let mut places = FxHashMap::from_iter([(positions[0].clone(), 0)]);
+        let mut turns = Vec::new();
+        while let Some((subset, state)) = positions.get(turns.len()).cloned() {
+            let here = self.subsets.subset(&subset);
+            budget.spend(layers.len() * subset.len())?;
+            let below = layers.partition_point(|layer| !layer.0[state.index()].has(&here));
+            let Some(goal) = layers[..below].last() else {
+                let state = (!self.is_sink(state.index())).then_some(state);
+                turns.push(Turn::Lost { subset, state });
+                continue;
+            };
+            let forcing = board.forcing(state.index(), &spoiler.plain, goal, goal)?;
+            let chosen = self.steps.intersect(&here, budget)?.intersect(&forcing, budget)?.pick();
+            let chosen = chosen.ok_or_else(|| {
+                Limit::Internal("a position of an attractor has no move".to_owned())
+            })?;
+            let letter = spoiler.alphabet.letter(&chosen);
+            let edges = subset.iter().flat_map(|&member| self.automaton.edges_on(member, &letter));
+            let mut next: Vec<StateId> = edges.map(|edge| edge.target).collect();
+            next.sort_unstable();
+            next.dedup();
+            let answers = self.duplicator.edges_on(state, &letter).map(|edge| {
+                match places.entry((next.clone(), edge.target)) {
+                    Entry::Occupied(known) => *known.get(),
+                    Entry::Vacant(new) => {
+                        positions.push(new.key().clone());
+                        *new.insert(positions.len() - 1)
+                    }
+                }
+            });
+            let answers = answers.collect();
+            turns.push(Turn::Forced { letter, answers });
+        }
+        Ok(turns)
+    }
+
+    /// The pairs that he meets if he always takes his first edge that avoids `lost`.
+    fn pairs_avoiding(&self, lost: &Positions) -> Result<Vec<(StateId, StateId)>, Limit> {
+        let budget = self.board.budget;
+        let visited = self.board.reachable(self.automaton.initial()[0], &self.steps, Some(lost))?;
+        let mut pairs = Vec::new();
+        for (q, subsets) in self.automaton.states().zip(&visited.0) {
+            for p in self.automaton.states().filter(|_| !subsets.is_empty()) {
+                if !subsets.intersect(&self.containing(p), budget)?.is_empty() {
+                    pairs.push((p, q));
+                }
+            }
+        }
+        Ok(pairs)
+    }
+}
