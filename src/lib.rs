@@ -38,14 +38,18 @@ pub mod learn;
 pub mod ltl;
 pub mod mdp;
 pub mod reduce;
+#[cfg(test)]
+mod testing;
 mod text;
 
-pub use engine::{Engine, LazyAutomaton, Query, Reachability, build, reach};
+pub use engine::{
+    Engine, Exploration, LazyAutomaton, Progress, Query, Reachability, build, explore, reach,
+};
 pub use game::{Game, Simulation, simulates};
 pub use num_bigint::BigUint;
 pub use slimaut_symbolic::{
-    Automaton, Budget, Construction, Cube, Edge, Guard, Letter, Limit, MAX_PROPOSITIONS, PropId,
-    StateId,
+    Automaton, Budget, Construction, Cube, Edge, Extent, Guard, Letter, Limit, MAX_PROPOSITIONS,
+    PropId, StateId,
 };
 #[doc(hidden)]
 pub use text::files;

@@ -2,14 +2,14 @@
 
 mod common;
 
-use common::{
-    data, example, random_automaton, random_guesser, random_lasso, reference, rng, slimaut, tsv,
-};
-use rand::Rng;
-use rand::seq::SliceRandom;
+use common::strategies::{self, for_all};
+use common::{data, example, reference, shuffled, slimaut, slimaut_with_input, tsv};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
 use slimaut::{
-    Automaton, BigUint, Budget, Construction, Engine, Game, Guard, LazyAutomaton, Limit, PropId,
-    Query, Reachability, Source, StateId, format, generate,
+    Automaton, BigUint, Budget, Construction, Engine, Exploration, Extent, Game, Guard,
+    LazyAutomaton, Limit, PropId, Query, Reachability, Source, StateId, format, generate,
 };
 
 const ENGINES: [Engine; 2] = [Engine::Explicit, Engine::Symbolic];
@@ -43,28 +43,6 @@ fn simulates(
 
 fn gaec(length: usize) -> Game {
     format!("gaec:{length}").parse().unwrap()
-}
-
-fn shuffled(automaton: &Automaton, seed: u64) -> Automaton {
-    let mut numbers: Vec<StateId> = automaton.states().collect();
-    numbers.shuffle(&mut rng(seed));
-    let mut names = automaton.propositions().to_vec();
-    names.shuffle(&mut rng(seed + 1));
-    let automaton = automaton.over_propositions(&names, &Budget::unlimited()).unwrap();
-    let mut result = automaton.blank_copy();
-    automaton.initial().iter().for_each(|state| result.add_initial(numbers[state.index()]));
-    for state in automaton.states() {
-        for edge in automaton.edges(state) {
-            result.add_edge(
-                numbers[state.index()],
-                edge.guard.clone(),
-                numbers[edge.target.index()],
-                edge.accepting,
-            );
-        }
-    }
-    result.merge_edges(&Budget::unlimited()).unwrap();
-    result
 }
 
 #[test]
@@ -137,13 +115,9 @@ fn the_families_are_counted_however_they_are_numbered() {
 
 #[test]
 fn both_engines_follow_the_definitions_of_the_constructions() {
-    for seed in 0..250 {
-        // Eight propositions take the guards past one word.
-        let automaton = random_automaton(
-            &mut rng(seed),
-            if seed % 10 == 0 { 4 } else { 6 },
-            if seed % 10 == 0 { 8 } else { 2 },
-        );
+    // Eight propositions take the guards past one word.
+    let automata = prop_oneof![9 => strategies::automaton(6, 2), 1 => strategies::automaton(4, 8)];
+    for_all(250, automata, |automaton| {
         for &kind in Construction::ALL {
             let (states, transitions, depth) = reference::sizes(&automaton, kind);
             for engine in ENGINES {
@@ -151,11 +125,11 @@ fn both_engines_follow_the_definitions_of_the_constructions() {
                 assert_eq!(
                     (found.states, found.transitions, found.depth),
                     (states.into(), transitions.into(), depth),
-                    "seed {seed}, {kind}, {engine}"
+                    "{kind}, {engine}"
                 );
             }
         }
-    }
+    });
 }
 
 #[test]
@@ -183,105 +157,122 @@ fn the_engines_agree_on_large_and_wide_automata() {
 #[test]
 fn a_word_is_shortest_and_leads_to_a_matching_state() {
     let budget = Budget::unlimited();
-    for seed in 0..200 {
-        let mut automaton = random_automaton(&mut rng(seed), 6, 2);
-        automaton.ensure_state(StateId::new(2));
-        let kind = Construction::ALL[seed as usize % Construction::ALL.len()];
-        let found = ENGINES.map(|engine| {
-            reach(&automaton, kind, Some("S(2) & !B(0) & (|S| >= 2 | |B| != 0) & |S| < 5"), engine)
-        });
-        assert_eq!(found[0].matching, found[1].matching);
-        assert_eq!(
-            found[0].word.as_ref().map(Vec::len),
-            found[1].word.as_ref().map(Vec::len),
-            "seed {seed}"
-        );
-        assert_eq!(found[0].word.is_some(), found[0].matching != Some(BigUint::ZERO));
-        for word in found.iter().filter_map(|found| found.word.as_ref()) {
-            let mut lazy = LazyAutomaton::construction(&automaton, kind, &budget).unwrap();
-            let mut states = vec![lazy.initial()];
-            for letter in word {
-                states = states
-                    .iter()
-                    .flat_map(|&state| lazy.step(state, letter, &budget).unwrap())
-                    .map(|(target, _)| target)
-                    .collect();
+    const QUERY: &str = "S(2) & !B(0) & (|S| >= 2 | |B| != 0) & |S| < 5";
+    let query = Query::parse(&Source::new("query", QUERY)).unwrap();
+    let mut with_word = 0;
+    for_all(
+        200,
+        (strategies::automaton(6, 2), select(Construction::ALL)),
+        |(mut automaton, kind)| {
+            automaton.ensure_state(StateId::new(2));
+            let found = ENGINES.map(|engine| reach(&automaton, kind, Some(QUERY), engine));
+            for (engine, whole) in ENGINES.into_iter().zip(&found) {
+                let first = slimaut::explore(
+                    &automaton,
+                    kind,
+                    Some(&query),
+                    Extent::FirstMatch,
+                    engine,
+                    &budget,
+                );
+                let Ok(Exploration::Searched(first)) = first else { panic!("{first:?}") };
+                assert!(first.word == whole.word && first.states <= whole.states);
             }
-            assert!(states.iter().map(|&state| lazy.describe(state) + "|").any(|text| {
-                let sets: Vec<_> = text.split('|').collect();
-                let size = |set: &str| set.matches(char::is_numeric).count();
-                sets[0].contains('2')
-                    && !sets[1].contains('0')
-                    && (size(sets[0]) >= 2 || size(sets[1]) != 0)
-                    && size(sets[0]) < 5
-            }));
-        }
-    }
+            with_word += usize::from(found[0].word.is_some());
+            assert_eq!(found[0].matching, found[1].matching);
+            assert_eq!(found[0].word.as_ref().map(Vec::len), found[1].word.as_ref().map(Vec::len));
+            assert_eq!(found[0].word.is_some(), found[0].matching != Some(BigUint::ZERO));
+            for word in found.iter().filter_map(|found| found.word.as_ref()) {
+                let mut lazy = LazyAutomaton::construction(&automaton, kind, &budget).unwrap();
+                let mut states = vec![lazy.initial()];
+                for letter in word {
+                    states = states
+                        .iter()
+                        .flat_map(|&state| lazy.step(state, letter, &budget).unwrap())
+                        .map(|(target, _)| target)
+                        .collect();
+                }
+                assert!(states.iter().map(|&state| lazy.describe(state) + "|").any(|text| {
+                    let sets: Vec<_> = text.split('|').collect();
+                    let size = |set: &str| set.matches(char::is_numeric).count();
+                    sets[0].contains('2')
+                        && !sets[1].contains('0')
+                        && (size(sets[0]) >= 2 || size(sets[1]) != 0)
+                        && size(sets[0]) < 5
+                }));
+            }
+        },
+    );
+    assert!(with_word > 20, "{with_word}");
 }
 
 #[test]
 fn the_constructions_keep_the_language_and_slim_ones_are_slim() {
-    for seed in 0..300 {
-        let rng = &mut rng(seed);
-        let automaton = random_automaton(rng, 5, 2);
-        for &kind in Construction::ALL {
-            let built = build(&automaton, kind);
-            let most = match kind {
-                Construction::Breakpoint => 1,
-                Construction::Slim | Construction::Cautious => 2,
-                _ => usize::MAX,
-            };
-            let enabled = |state| {
-                reference::letters(&built)
-                    .iter()
-                    .map(|letter| built.edges_on(state, letter).count())
-                    .max()
-            };
-            let branching = built.states().filter_map(enabled).max().unwrap_or(0);
-            assert!(
-                branching <= most && built.branching(&Budget::unlimited()) == Ok(branching),
-                "seed {seed}, {kind}"
-            );
-            for _ in 0..12 {
-                let (prefix, cycle) = random_lasso(rng, 2);
-                let (given, found) =
-                    (automaton.accepts(&prefix, &cycle), built.accepts(&prefix, &cycle));
-                assert!(given == found || (given && !kind.keeps_language()), "seed {seed}, {kind}");
+    for_all(
+        300,
+        (strategies::automaton(5, 2), vec(strategies::lasso(2), 12)),
+        |(automaton, words)| {
+            for &kind in Construction::ALL {
+                let built = build(&automaton, kind);
+                let most = match kind {
+                    Construction::Breakpoint => 1,
+                    Construction::Slim | Construction::Cautious => 2,
+                    _ => usize::MAX,
+                };
+                let enabled = |state| {
+                    reference::letters(&built)
+                        .iter()
+                        .map(|letter| built.edges_on(state, letter).count())
+                        .max()
+                };
+                let branching = built.states().filter_map(enabled).max().unwrap_or(0);
+                assert!(
+                    branching <= most && built.branching(&Budget::unlimited()) == Ok(branching),
+                    "{kind}"
+                );
+                for (prefix, cycle) in &words {
+                    let (given, found) =
+                        (automaton.accepts(prefix, cycle), built.accepts(prefix, cycle));
+                    assert!(given == found || (given && !kind.keeps_language()), "{kind}");
+                }
             }
-        }
-    }
+        },
+    );
 }
 
 #[test]
 fn both_engines_follow_the_definitions_of_the_games() {
     let mut first_wins = [0; 4];
-    for seed in 0..1500 {
-        let rng = &mut rng(seed);
-        let propositions = rng.random_range(1..=2);
-        let duplicator =
-            [random_automaton, random_guesser][seed as usize % 2](rng, 4, propositions);
-        let (spoiler, kind) = match seed % 3 {
-            0 => (random_automaton(rng, 3, propositions), None),
-            _ => (
-                duplicator.clone(),
-                Some(Construction::ALL[seed as usize % Construction::ALL.len()]),
-            ),
-        };
+    let opponents = |propositions| {
+        let duplicator = prop_oneof![
+            strategies::automaton(4, propositions),
+            strategies::guesser(4, propositions)
+        ];
+        let kind = proptest::option::weighted(0.67, select(Construction::ALL));
+        (
+            duplicator,
+            strategies::automaton(3, propositions),
+            kind,
+            vec(strategies::lasso(propositions), 20),
+        )
+    };
+    for_all(1500, prop_oneof![opponents(1), opponents(2)], |(duplicator, other, kind, words)| {
+        let spoiler = if kind.is_some() { duplicator.clone() } else { other };
         let mut listed = kind
             .map_or_else(|| spoiler.clone(), |kind| build(&spoiler, kind))
             .with_one_initial_state();
         listed.merge_edges(&Budget::unlimited()).unwrap();
         if listed.state_count() > 14 {
-            continue;
+            return;
         }
         let expected = GAMES.map(|game| reference::simulates(&duplicator, &listed, game));
-        assert!(expected.is_sorted(), "a win in one game is a win in the next: seed {seed}");
+        assert!(expected.is_sorted(), "a win in one game is a win in the next");
         first_wins[expected.iter().filter(|&&won| !won).count()] += 1;
         for engine in ENGINES {
             assert_eq!(
                 GAMES.map(|game| simulates(&duplicator, &spoiler, kind, game, engine)),
                 expected,
-                "seed {seed}, {engine}"
+                "{engine}"
             );
         }
         if let Ok(found) = slimaut::simulates(
@@ -292,17 +283,12 @@ fn both_engines_follow_the_definitions_of_the_games() {
             Engine::Auto,
             &Budget::unlimited().with_steps(300_000),
         ) {
-            assert!(found.simulates || !expected[2], "seed {seed}");
-            for (prefix, cycle) in (0..20).map(|_| random_lasso(rng, propositions)) {
-                assert!(
-                    !found.simulates
-                        || duplicator.accepts(&prefix, &cycle)
-                        || !listed.accepts(&prefix, &cycle),
-                    "seed {seed}"
-                );
+            assert!(found.simulates || !expected[2]);
+            for (prefix, cycle) in words.iter().filter(|_| found.simulates) {
+                assert!(duplicator.accepts(prefix, cycle) || !listed.accepts(prefix, cycle));
             }
         }
-    }
+    });
     assert!(first_wins[0] > 100 && first_wins[1] > 5 && first_wins[3] > 100, "{first_wins:?}");
 }
 
@@ -351,7 +337,8 @@ fn longer_claims_tell_the_duplicator_more() {
         .unwrap()
     };
     let duplicator = parse(
-        "State: 0 [t] 0 [t] 1 [t] 3  State: 1 [!0] 1 [0] 2  State: 2 [0] 2 {0} [!0] 1  State: 3 [!0] 3 {0} [0] 4  State: 4 [!0] 3 {0}",
+        "State: 0 [t] 0 [t] 1 [t] 3  State: 1 [!0] 1 [0] 2  State: 2 [0] 2 {0} [!0] 1
+         State: 3 [!0] 3 {0} [0] 4  State: 4 [!0] 3 {0}",
     );
     let anything = parse("State: 0 [t] 0 {0}");
     assert!(!simulates(&duplicator, &anything, None, gaec(1), Engine::Auto));
@@ -402,4 +389,81 @@ fn the_commands_report_their_answers() {
             .stderr
             .contains("state 3 does not exist")
     );
+}
+
+#[test]
+fn paths_that_run_in_step_are_counted_however_they_are_numbered() {
+    let automata = format::read_file(data("hard/restarts.hoa")).unwrap();
+    let expected = [589_824_u64, 23_089_744_183_296, (1 << 35) - 1];
+    for ((automaton, expected), seed) in
+        automata.iter().zip(expected).flat_map(|it| [(it, 0), (it, 1)])
+    {
+        let (automaton, budget) =
+            (shuffled(automaton, seed), Budget::unlimited().with_steps(20_000_000));
+        let found = slimaut::reach(&automaton, Construction::Slim, None, Engine::Symbolic, &budget)
+            .unwrap();
+        assert_eq!(found.states, expected.into());
+        assert!(found.bdd_nodes.unwrap() < 1000, "{found:?}");
+    }
+    assert_eq!(
+        reach(&automata[0], Construction::Slim, None, Engine::Explicit).states,
+        expected[0].into()
+    );
+}
+
+#[test]
+fn a_search_that_ends_early_tells_what_it_has_found() {
+    let corpus = std::fs::read_to_string(data("random-ltl/automata.hoa")).unwrap();
+    let place = tsv(data("random-ltl/expected.tsv")).iter().position(|row| row["line"] == "689");
+    let huge = corpus.split_inclusive("--END--\n").nth(place.unwrap()).unwrap();
+    let run = |flags: &[&str]| {
+        slimaut_with_input(&[&["reach", "--json", "--query", "|S| >= 3"], flags].concat(), huge)
+    };
+
+    let first = run(&["--first"]).expect(0).json().remove(0);
+    assert!(first["word"].is_array() && first.get("states").is_none(), "{first}");
+
+    let stopped = run(&["--max-memory", "40M", "--engine", "explicit"]).expect(3).json().remove(0);
+    assert_eq!((&stopped["limit"], &stopped["word"]), (&"memory".into(), &first["word"]));
+    assert!(stopped["states_so_far"].as_str().unwrap().parse::<u64>().unwrap() > 1000);
+    assert!(stopped["depth_so_far"].as_u64() > Some(1) && stopped.get("states").is_none());
+
+    let none =
+        slimaut(&["reach", "--json", "--first", "--query", "|S| > 2", "data/examples/fga.hoa"]);
+    assert!(none.expect(0).json()[0]["word"].is_null());
+    assert!(
+        slimaut(&["reach", "--first", "data/examples/fga.hoa"])
+            .expect(2)
+            .stderr
+            .contains("--query")
+    );
+}
+
+#[test]
+fn what_a_limit_leaves_is_a_lower_bound_on_either_engine() {
+    let automaton = generate::lookback(14).unwrap();
+    let whole = reach(&automaton, Construction::Slim, None, Engine::Symbolic);
+    for engine in ENGINES {
+        let mut stops = 0;
+        for steps in (10..22).map(|power| 1 << power) {
+            let budget = Budget::unlimited().with_steps(steps);
+            let found = slimaut::explore(
+                &automaton,
+                Construction::Slim,
+                None,
+                Extent::Whole,
+                engine,
+                &budget,
+            );
+            if let Exploration::Stopped(limit, found) = found.unwrap() {
+                assert!(
+                    limit == Limit::Effort
+                        && found.states <= whole.states
+                        && found.depth <= whole.depth
+                );
+                stops += usize::from(found.depth > 0);
+            }
+        }
+        assert!(stops > 0, "{engine}");
+    }
 }

@@ -72,8 +72,7 @@ pub fn run(
                     } else {
                         String::new()
                     };
-                    let job =
-                        Job { index, name, budget: Budget::unlimited(), warnings: Vec::new() };
+                    let job = Job::new(index, name, Budget::unlimited());
                     Outcome { job, result: Err(error), time: Duration::ZERO }.printed(common.json)
                 }
             };
@@ -123,8 +122,7 @@ impl Outcome {
         answer: impl Fn(&Input, &mut Job) -> Result<Answer, Error>,
     ) -> Self {
         let start = Instant::now();
-        let mut job =
-            Job { index, name: input.name(), budget: common.budget(), warnings: Vec::new() };
+        let mut job = Job::new(index, input.name(), common.budget());
         // A fault of ours on one input must not cost the answers to the others.
         let result = catch_unwind(AssertUnwindSafe(|| answer(input, &mut job)))
             .unwrap_or_else(|_| Err(Error::Internal("the work on this input panicked".to_owned())));
@@ -155,8 +153,7 @@ impl Outcome {
                     output::one_line(&job.name)
                 ),
             });
-            Answer { status: Status::of(&error), ..Answer::default() }
-                .with("error", error.to_string())
+            Answer { status: Status::of(&error), ..job.so_far }.with("error", error.to_string())
         });
         if !json {
             return Printed { output: answer.text, diagnostics, status: answer.status };

@@ -1,5 +1,7 @@
 //! The `check` command.
 
+mod against;
+
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -7,26 +9,31 @@ use serde_json::json;
 use slimaut::gfm::{self, Check, CheckOptions, Method, Unknown, Verdict, Witness};
 use slimaut::{Automaton, Construction, Error, Limit, files, mdp};
 
+use self::against::Against;
+use super::batch;
+use super::common::Common;
 use super::input::InputArgs;
 use super::job::Job;
-use super::output::{Answer, one_line};
-use super::{Common, Status, batch};
+use super::output::{Answer, Status, one_line};
 
 /// Text output shows a witness of up to this many states.
 const SHOWN_STATES: usize = 12;
 
 /// Decide whether an automaton is good for MDPs, with a proof or a witness
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  slimaut check data/examples/guess-next.hoa data/examples/forgiving.hoa"
-)]
+#[command(after_help = "\
+Example:
+  slimaut check data/examples/guess-next.hoa data/examples/forgiving.hoa")]
 pub struct Args {
     #[command(flatten)]
     input: InputArgs,
     /// Write each refutation as DIR/<index>.prism
     #[arg(long, value_name = "DIR")]
     witness: Option<PathBuf>,
-    /// Exit with status 1 unless every input is proved GFM
+    /// Also tell whether the automaton accepts exactly the words of this LTL formula
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    against: Option<String>,
+    /// Exit with status 1 unless every input is proved GFM, and with --against equivalent too
     #[arg(long)]
     require_gfm: bool,
     /// Use these methods alone [default: all]
@@ -54,19 +61,39 @@ fn factor(text: &str) -> Result<f64, String> {
 }
 
 pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
+    let effort = args.effort.or(common.timeout.is_none().then_some(1.0));
     let options = CheckOptions::default()
         .with_methods(if args.method.is_empty() { Method::ALL } else { &args.method })
         .with_spoiler(args.spoiler)?
         .with_engine(common.engine)
         .with_seed(common.seed)
-        .with_effort(args.effort.or(common.timeout.is_none().then_some(1.0)));
+        .with_effort(effort);
     if let Some(folder) = &args.witness {
         std::fs::create_dir_all(folder).map_err(|cause| Error::io(folder, cause))?;
     }
+    let against = args.against.as_deref().map(Against::parse).transpose()?;
     let common = &Common { is_guard: args.require_gfm, ..common.clone() };
     let status = batch::run(args.input.inputs(common), common, |input, job| {
-        let automaton = args.input.reading.automaton(input, job)?;
-        answer(&gfm::check(&automaton, &options, &job.budget), &automaton, &args, job, common)
+        let (automaton, named_letters) = args.input.reading.automaton_and_alphabet(input, job)?;
+        if automaton.trimmed().state_count() == 0 {
+            let name = one_line(&job.name);
+            job.warnings.push(format!("{name:.60} accepts no word, which makes it trivially GFM"));
+        }
+        // The two questions share the time, so neither may take it all while the other waits.
+        let comparison = against.as_ref().map(|against| {
+            let half = job.budget.time_left().map(|left| job.budget.with_timeout(left / 2));
+            let budget = half.unwrap_or_else(|| job.budget.clone());
+            against.compare(&automaton, named_letters, effort, &budget, &mut job.warnings)
+        });
+        let check = gfm::check(&automaton, &options, &job.budget);
+        let mut answer = answer(&check, &automaton, &args, job, common)?;
+        if let Some(comparison) = comparison {
+            let is_equivalent = against::report(comparison, &mut answer)?;
+            if args.require_gfm && !is_equivalent {
+                answer.status = Status::Unmet;
+            }
+        }
+        Ok(answer)
     });
     // An input that a limit left unread is not proved either.
     Ok(if args.require_gfm && status == Status::Limited { Status::Unmet } else { status })
@@ -89,7 +116,7 @@ fn answer(
         Verdict::Gfm(_) => return Ok(answer),
         Verdict::NotGfm(witness) => {
             if !common.json {
-                answer.text += &describe_witness(witness, automaton, job);
+                answer.text += &describe_witness(witness, automaton, job)?;
             }
             answer = answer.with("witness_states", witness.state_count());
             if let Some(folder) = &args.witness {
@@ -113,24 +140,28 @@ fn answer(
     Ok(answer)
 }
 
-fn describe_witness(witness: &Witness, automaton: &Automaton, job: &Job) -> String {
+fn describe_witness(witness: &Witness, automaton: &Automaton, job: &Job) -> Result<String, Error> {
     let states = witness.state_count();
-    // The verdict stands without the figure, so a limit only leaves that out.
-    let value = mdp::as_given_probability(&witness.to_prism(), automaton, &job.budget)
-        .ok()
-        .map(|found| found.value);
+    let value = match mdp::as_given_probability(&witness.to_prism(), automaton, &job.budget) {
+        Ok(found) => Some(found.value),
+        Err(fault @ Error::Internal(_)) => return Err(fault),
+        // The verdict stands without the figure.
+        Err(_) => None,
+    };
     let accepted = match value.map(|value| (value * 1e4).round() / 1e4) {
         Some(value) if value < 1.0 => format!("probability {value}"),
         _ => "a lower one".to_owned(),
     };
     let mut text = format!(
-        "  On a Markov chain of {states} states its language has probability 1, but it accepts with {accepted}"
+        "  On a Markov chain of {states} states its language has probability 1, but it accepts \
+         with {accepted}"
     );
     if states > SHOWN_STATES {
-        return text + "; --witness DIR writes it.\n";
+        return Ok(text + "; --witness DIR writes it.\n");
     }
     text += ":\n";
-    witness.to_string().lines().fold(text, |text, line| format!("{text}    {}\n", one_line(line)))
+    let lines = witness.to_string();
+    Ok(lines.lines().fold(text, |text, line| format!("{text}    {}\n", one_line(line))))
 }
 
 fn describe_unknown(Unknown { exhausted, unfinished, limit, .. }: &Unknown) -> String {

@@ -19,6 +19,7 @@ mod reduce;
 mod simulates;
 mod solve;
 mod translate;
+mod word;
 
 use std::process::ExitCode;
 

@@ -6,9 +6,10 @@ use std::str::FromStr;
 use serde_json::json;
 use slimaut::{Automaton, Budget, Construction, Engine, Error, Game, format, reduce};
 
+use super::common::Common;
 use super::input::{Input, InputArgs, Origin};
-use super::output::{Answer, one_line};
-use super::{Common, Status, batch, common};
+use super::output::{Answer, Status, one_line};
+use super::{batch, common};
 
 /// Play one simulation game on two automata: the duplicator's first, then the spoiler's
 #[derive(clap::Args)]

@@ -8,12 +8,16 @@ use crate::{Automaton, Budget, Construction, Limit, StateId};
 /// The result has the same language and is GFM if [`Construction::is_gfm`] says so. It has no sink,
 /// and no states at all if `automaton` has no initial state. More than `max_states` states are a
 /// size limit.
+///
+/// # Errors
+/// A limit, or an automaton that fails [`Automaton::validate`].
 pub fn build(
     automaton: &Automaton,
     kind: Construction,
     max_states: Option<usize>,
     budget: &Budget,
 ) -> Result<Automaton, Limit> {
+    automaton.validate()?;
     let mut result = automaton.blank_copy();
     if automaton.initial().is_empty() {
         return Ok(result);

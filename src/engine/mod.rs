@@ -13,4 +13,4 @@ pub use build::build;
 pub use choice::Engine;
 pub use lazy::LazyAutomaton;
 pub use query::Query;
-pub use reach::{Reachability, reach};
+pub use reach::{Exploration, Progress, Reachability, explore, reach};

@@ -25,6 +25,9 @@ pub struct Query {
 
 impl Query {
     /// Parses a query.
+    ///
+    /// # Errors
+    /// A fault in the text, with its place.
     pub fn parse(source: &Source) -> Result<Self, Error> {
         let mut parser =
             Parser { source, lexer: Token::lexer(source.text()), next: None, highest_state: None };

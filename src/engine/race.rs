@@ -28,6 +28,8 @@ impl Trust {
     pub(crate) const COUNTING: Self = Self(LEADER_SHARE);
     /// A game can be costly on small sets too.
     pub(crate) const GAME: Self = Self(3);
+    /// Most flaws are shallow, and the explicit engine explores only as far as it needs.
+    pub(crate) const SAFETY: Self = Self(1);
 }
 
 /// The result, and the engine that found it.
@@ -160,5 +162,79 @@ impl Pacer for Runner {
 
     fn progress(&self, states: f64) {
         self.turns().states[self.lane] = states;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+    use super::*;
+
+    const LONG: u64 = 40 * HEAD_START;
+
+    /// An engine that deals with `pace` states a step, and ends after `steps`. It counts in `done`.
+    fn engine(
+        steps: u64,
+        pace: f64,
+        done: &AtomicU64,
+    ) -> impl Fn(&Budget) -> Result<(), Limit> + Sync {
+        move |budget| {
+            for step in (0..steps).step_by(1000) {
+                done.store(step, Relaxed);
+                budget.report_progress(1.0 + pace * step as f64);
+                budget.spend(1000)?;
+            }
+            Ok(())
+        }
+    }
+
+    /// The winner, and the steps of the explicit and the symbolic engine.
+    fn race(steps: [u64; 2], paces: [f64; 2]) -> (Engine, [u64; 2]) {
+        let done = [AtomicU64::new(0), AtomicU64::new(0)];
+        let [explicit, symbolic] = [0, 1].map(|lane| engine(steps[lane], paces[lane], &done[lane]));
+        let won = run(Engine::Auto, Trust::GAME, &Budget::unlimited(), explicit, symbolic);
+        (won.unwrap().1, done.map(AtomicU64::into_inner))
+    }
+
+    #[test]
+    fn a_short_job_never_starts_the_symbolic_engine() {
+        let symbolic = |_: &Budget| panic!("it was started");
+        let won = run(Engine::Auto, Trust::GAME, &Budget::unlimited(), |_| Ok(7), symbolic);
+        assert_eq!(won, Ok((7, Engine::Explicit)));
+    }
+
+    #[test]
+    fn the_faster_engine_gets_most_steps_and_the_same_on_every_run() {
+        for (paces, leader, winner) in
+            [([9.0, 1.0], EXPLICIT, Engine::Explicit), ([1.0, 9.0], SYMBOLIC, Engine::Symbolic)]
+        {
+            let (won, steps) = race([LONG; 2], paces);
+            assert_eq!(won, winner);
+            assert!(8 * steps[1 - leader] < steps[leader], "{steps:?}");
+            assert_eq!(race([LONG; 2], paces), (won, steps));
+        }
+    }
+
+    #[test]
+    fn an_engine_that_is_behind_still_ends() {
+        assert_eq!(race([u64::MAX, HEAD_START], [9.0, 1.0]).0, Engine::Symbolic);
+    }
+
+    #[test]
+    fn an_engine_drops_out_alone_and_the_limit_of_the_last_one_is_told() {
+        let too_large = |_: &Budget| Err(Limit::Size("too large".to_owned()));
+        let (done, budget) = (AtomicU64::new(0), Budget::unlimited());
+        let long = || engine(LONG, 1.0, &done);
+        assert_eq!(
+            run(Engine::Auto, Trust::GAME, &budget, too_large, long()),
+            Ok(((), Engine::Symbolic))
+        );
+        assert_eq!(
+            run(Engine::Auto, Trust::GAME, &budget, long(), too_large),
+            Ok(((), Engine::Explicit))
+        );
+        let short = budget.with_steps(LONG / 2);
+        assert_eq!(run(Engine::Auto, Trust::GAME, &short, too_large, long()), Err(Limit::Effort));
     }
 }

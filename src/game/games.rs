@@ -58,7 +58,7 @@ impl Games {
         }
         let initial = self.players.initial();
         let won = Rc::new(if claim == Claim::Nothing {
-            classic_wins(&mut self.players, initial, &Pairs::default(), budget)?
+            classic_wins(&mut self.players, [initial], &Pairs::default(), budget)?
         } else {
             let claims = self.claims(budget)?;
             // Against the sink she wins every game, by claiming an edge of any accepting cycle.

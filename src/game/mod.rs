@@ -9,6 +9,6 @@ mod simulates;
 mod simulation;
 
 pub(crate) use games::Games;
-pub(crate) use players::{Choice, Choices, JointAnswer, Move, Pair, Pairs, Players};
+pub(crate) use players::{Choice, Choices, JointAnswer, JointMove, Move, Pair, Pairs, Players};
 pub use simulates::{Game, Simulation, simulates};
 pub(crate) use simulation::classic_wins;

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use slimaut_symbolic::partition;
 
 use crate::engine::explicit::unfolding::Unfolding;
@@ -18,12 +18,18 @@ pub(crate) type Pairs = IndexSet<Pair, FxBuildHasher>;
 pub(crate) struct Choice(u32);
 
 /// The classes of letters at one state, each with his choice on it.
-type Classes = Rc<[(Guard, Choice)]>;
+pub(crate) type Classes = Rc<[(Guard, Choice)]>;
+
+type JointClasses = Vec<(Guard, Rc<[JointAnswer]>)>;
+
+/// A few sets of his states meet many of hers. Past this many, they are too varied to keep.
+const REMEMBERED_SETS: usize = 1 << 14;
 
 /// The duplicator's side.
 pub(crate) struct Choices {
     automaton: Automaton,
     by_state: Vec<Option<Classes>>,
+    by_states: FxHashMap<Box<[StateId]>, JointClasses>,
     answers: IndexSet<Vec<(StateId, bool)>, FxBuildHasher>,
 }
 
@@ -34,6 +40,7 @@ impl Choices {
         automaton.add_state();
         Self {
             by_state: vec![None; automaton.state_count()],
+            by_states: FxHashMap::default(),
             automaton,
             answers: IndexSet::default(),
         }
@@ -47,7 +54,7 @@ impl Choices {
         StateId::new(self.automaton.state_count() - 1)
     }
 
-    fn at(&mut self, state: StateId, budget: &Budget) -> Result<Classes, Limit> {
+    pub(crate) fn at(&mut self, state: StateId, budget: &Budget) -> Result<Classes, Limit> {
         if let Some(known) = &self.by_state[state.index()] {
             return Ok(known.clone());
         }
@@ -68,6 +75,30 @@ impl Choices {
             choices.push((class.letters, Choice(self.answers.insert_full(answers).0 as u32)));
         }
         Ok(self.by_state[state.index()].insert(choices.into()).clone())
+    }
+
+    /// The classes of letters at several states at once, each with all their edges on it.
+    fn jointly(&mut self, states: &[StateId], budget: &Budget) -> Result<&JointClasses, Limit> {
+        if !self.by_states.contains_key(states) {
+            let leaving = |(source, &state)| {
+                self.automaton.edges(state).iter().map(move |edge| (source, edge))
+            };
+            let mut edges: Vec<_> = states.iter().enumerate().flat_map(leaving).collect();
+            edges.sort_by_key(|(_, edge)| edge.target);
+            let answer = |&place: &u32| {
+                let (source, &Edge { target, accepting, .. }) = edges[place as usize];
+                JointAnswer { source, target, accepting }
+            };
+            let guards = edges.iter().map(|(_, edge)| &edge.guard);
+            let classes = partition(&Guard::TRUE, guards, usize::MAX, budget)?.into_iter();
+            let classes =
+                classes.map(|class| (class.letters, class.satisfied.iter().map(answer).collect()));
+            if self.by_states.len() == REMEMBERED_SETS {
+                self.by_states.clear();
+            }
+            self.by_states.insert(states.into(), classes.collect());
+        }
+        Ok(&self.by_states[states])
     }
 
     /// The spoiler's `edges`, split by the choice that they leave him in `state`.
@@ -119,7 +150,7 @@ pub(crate) struct JointMove {
     pub(crate) target: StateId,
     pub(crate) accepting: bool,
     /// All their edges on those letters, sorted by target. The sink has no part in them.
-    pub(crate) answers: Vec<JointAnswer>,
+    pub(crate) answers: Rc<[JointAnswer]>,
 }
 
 #[derive(Clone, Copy)]
@@ -190,31 +221,13 @@ impl Players {
         budget: &Budget,
     ) -> Result<Vec<JointMove>, Limit> {
         let own = self.spoiler_edges(spoiler, budget)?;
-        let leaving = |(source, &state)| {
-            self.duplicator.automaton.edges(state).iter().map(move |edge| (source, edge))
-        };
-        let mut edges: Vec<(usize, &Edge)> = states.iter().enumerate().flat_map(leaving).collect();
-        edges.sort_by_key(|(_, edge)| edge.target);
-        let mut moves = Vec::new();
-        for class in
-            partition(&Guard::TRUE, edges.iter().map(|(_, edge)| &edge.guard), usize::MAX, budget)?
-        {
-            let answers = class.satisfied.iter().map(|&edge| edges[edge as usize]);
-            let answers = answers.map(|(source, edge)| JointAnswer {
-                source,
-                target: edge.target,
-                accepting: edge.accepting,
-            });
+        let mut moves = Vec::with_capacity(own.len());
+        for (class, answers) in self.duplicator.jointly(states, budget)? {
             for &Edge { ref guard, target, accepting } in own.iter() {
-                let letters = guard.and_within(&class.letters, budget)?;
+                let letters = guard.and_within(class, budget)?;
                 if !letters.is_false() {
-                    budget.spend(4 + class.satisfied.len())?;
-                    moves.push(JointMove {
-                        letters,
-                        target,
-                        accepting,
-                        answers: answers.clone().collect(),
-                    });
+                    budget.spend(4 + answers.len())?;
+                    moves.push(JointMove { letters, target, accepting, answers: answers.clone() });
                 }
             }
         }

@@ -71,6 +71,9 @@ pub struct Simulation {
 /// which is then explored only as far as the game needs.
 ///
 /// Propositions are matched by name. A duplicator with no edge plays on in a rejecting sink.
+///
+/// # Errors
+/// A limit, or an automaton that fails [`Automaton::validate`].
 pub fn simulates(
     duplicator: &Automaton,
     spoiler: &Automaton,
@@ -79,6 +82,7 @@ pub fn simulates(
     engine: Engine,
     budget: &Budget,
 ) -> Result<Simulation, Error> {
+    duplicator.validate().and(spoiler.validate())?;
     let duplicator = duplicator.trimmed().over_propositions(spoiler.propositions(), budget)?;
     let spoiler = spoiler.over_propositions(duplicator.propositions(), budget)?;
     let games =

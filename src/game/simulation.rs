@@ -57,16 +57,15 @@ pub(super) fn pairs_won_by(solution: &Solution<Node>, player: Player) -> Pairs {
     solution.won_by(player).filter_map(unclaimed).collect()
 }
 
-/// The pairs below `root` that the duplicator wins in the classic game, if he wins in those of
-/// `won`.
+/// The pairs below `roots` that he wins in the classic game, if he wins in those of `won`.
 pub(crate) fn classic_wins(
     players: &mut Players,
-    root: Pair,
+    roots: impl IntoIterator<Item = Pair>,
     won: &Pairs,
     budget: &Budget,
 ) -> Result<Pairs, Limit> {
     Ok(pairs_won_by(
-        &solve(players, Rules::Classic { won }, [Node::turn(root)], budget)?,
+        &solve(players, Rules::Classic { won }, roots.into_iter().map(Node::turn), budget)?,
         Player::Duplicator,
     ))
 }

@@ -3,10 +3,34 @@
 //! Whether something happens with probability 1 depends only on which steps are possible, so a
 //! chain has no numbers: each state moves to each of its successors with the same probability.
 
-use indexmap::IndexSet;
 use slimaut_symbolic::graph;
 
-use crate::{Budget, Letter, Limit};
+use crate::automata::Worklist;
+use crate::automata::bisimulation::bisimulation;
+use crate::automata::layered::{Layered, Move};
+use crate::{Budget, Guard, Letter, Limit};
+
+/// An infinite word: a prefix, and then a cycle for ever.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lasso {
+    /// The letters that come once.
+    pub prefix: Vec<Letter>,
+    /// The letters that repeat; at least one.
+    pub cycle: Vec<Letter>,
+}
+
+impl Lasso {
+    /// The same word, with the shortest prefix and cycle.
+    pub(super) fn shortened(self) -> Self {
+        let Self { mut prefix, mut cycle } = self;
+        let repeats = |&period: &usize| cycle.chunks(period).all(|part| *part == cycle[..period]);
+        cycle.truncate((1..cycle.len()).find(repeats).unwrap_or(cycle.len()));
+        while prefix.pop_if(|letter| cycle.last() == Some(letter)).is_some() {
+            cycle.rotate_right(1);
+        }
+        Self { prefix, cycle }
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Node {
@@ -19,15 +43,11 @@ pub(super) struct Node {
 pub(super) struct Chain(pub(super) Vec<Node>);
 
 impl Chain {
-    /// The chain that emits `word` and then repeats it from place `cycle_start`.
-    pub(super) fn lasso(word: Vec<Letter>, cycle_start: usize) -> Self {
-        let after = (1..word.len()).chain([cycle_start]);
-        Self(
-            word.into_iter()
-                .zip(after)
-                .map(|(letter, next)| Node { letter, successors: vec![next] })
-                .collect(),
-        )
+    /// The chain that emits this word and no other.
+    pub(super) fn lasso(Lasso { prefix, cycle }: Lasso) -> Self {
+        let after = (1..prefix.len() + cycle.len()).chain([prefix.len()]);
+        let letters = prefix.into_iter().chain(cycle).zip(after);
+        Self(letters.map(|(letter, next)| Node { letter, successors: vec![next] }).collect())
     }
 
     pub(super) fn len(&self) -> usize {
@@ -52,21 +72,19 @@ impl Chain {
 
     /// The chain from node 0 with its bisimilar nodes merged.
     pub(super) fn merged(&self, budget: &Budget) -> Result<Self, Limit> {
-        let (mut class, mut count) = (vec![0; self.len()], 1);
-        loop {
-            budget.spend(8 * self.len())?;
-            let mut signatures = IndexSet::new();
-            let signature = |(node, own): (&Node, &usize)| {
-                signatures.insert_full((*own, node.renumbered(|next| class[next]))).0
-            };
-            let refined: Vec<usize> = self.0.iter().zip(&class).map(signature).collect();
-            if signatures.len() == count {
-                return Ok(
-                    Self(signatures.into_iter().map(|(_, node)| node).collect()).starting_at(0)
-                );
-            }
-            (class, count) = (refined, signatures.len());
-        }
+        // A node's letter is the layer of its moves.
+        let mut letters = Worklist::default();
+        let moves = self.0.iter().map(|node| {
+            let layer = letters.number(&node.letter) as u32;
+            let step = |&next: &usize| Move { layer, target: next as u32, guard: Guard::TRUE };
+            node.successors.iter().map(step).collect()
+        });
+        let quotient = bisimulation(&Layered { moves: moves.collect() }, budget)?;
+        let nodes = quotient.system.moves.iter().map(|moves| Node {
+            letter: letters[moves[0].layer as usize].clone(),
+            successors: moves.iter().map(|step| step.target as usize).collect(),
+        });
+        Ok(Self(nodes.collect()).starting_at(quotient.class_of[0] as usize))
     }
 
     /// The chain in which `kept` stands in for `dropped`, with the successors of both if `pool`.

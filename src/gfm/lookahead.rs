@@ -1,70 +1,108 @@
-//! The lookahead proof.
+//! The lookahead proof, on listed states.
 //!
 //! `Z` is the largest set of pairs `(d,q)` such that each accepting run of the spoiler from `d` is
 //! matched by a run from `q` that stays in `Z` up to and including an accepting edge. A finite
 //! chain follows such a prefix with a probability bounded away from 0, and the duplicator is still
 //! in `Z` when it does not. So he accepts almost surely wherever she does.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
 use slimaut_symbolic::graph;
+use smallvec::SmallVec;
 
+use crate::automata::Worklist;
 use crate::game::{Pair, Pairs, Players};
 use crate::{Budget, Limit, StateId};
 
-/// Whether the initial pair is in `Z`. Reaching a pair that is `proved` already counts as success.
+/// Her state, and the ends of all his runs that are still on their way, in order.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Chase {
+    spoiler: StateId,
+    runs: SmallVec<[StateId; 8]>,
+}
+
+/// A step on which none of his runs takes an accepting edge.
+struct Step {
+    target: Chase,
+    accepting: bool,
+}
+
+impl Step {
+    /// Fewer runs are worse for him.
+    fn serves_her_like(&self, other: &Self) -> bool {
+        self.target.spoiler == other.target.spoiler
+            && self.accepting >= other.accepting
+            && self.target.runs.iter().all(|run| other.target.runs.contains(run))
+    }
+}
+
+/// Whether the initial pair is in `Z`. A pair that is `proved` counts as a goal.
 pub(super) fn holds(players: &mut Players, proved: &Pairs, budget: &Budget) -> Result<bool, Limit> {
-    let mut failed = Pairs::default();
-    while !failed.contains(&players.initial()) {
-        let newly_failed = failures(players, proved, &failed, budget)?;
-        if newly_failed.is_empty() {
+    let root = players.initial();
+    let mut proof = Proof { players, proved, failed: Pairs::default(), held: Pairs::default() };
+    while !proof.failed.contains(&root) {
+        if !proof.remove_unmatched(root, budget)? {
             return Ok(true);
         }
-        failed.extend(newly_failed);
     }
     Ok(false)
 }
 
-/// The reachable pairs with an accepting run of the spoiler that no run outside `failed` matches.
-fn failures(
-    players: &mut Players,
-    proved: &Pairs,
-    failed: &Pairs,
-    budget: &Budget,
-) -> Result<Vec<Pair>, Limit> {
-    let mut candidates = Pairs::from_iter([players.initial()]);
-    // The spoiler's state, and the states of the runs that are still on their way.
-    let mut nodes: IndexSet<(StateId, Vec<StateId>), FxBuildHasher> = IndexSet::default();
-    let (mut edges, mut roots): (Vec<Vec<(usize, bool)>>, Vec<usize>) = (Vec::new(), Vec::new());
-    loop {
-        roots.extend(
-            candidates[roots.len()..]
-                .iter()
-                .map(|&(spoiler, state)| nodes.insert_full((spoiler, vec![state])).0),
-        );
-        let Some((spoiler, states)) = nodes.get_index(edges.len()).cloned() else { break };
-        let mut own = Vec::new();
-        for step in players.joint_moves(spoiler, &states, budget)? {
-            let pairs =
-                step.answers.iter().map(|answer| ((step.target, answer.target), answer.accepting));
-            let pairs = pairs.filter(|(pair, _)| !failed.contains(pair));
-            if pairs.clone().any(|(pair, _)| proved.contains(&pair)) {
+struct Proof<'a> {
+    players: &'a mut Players,
+    proved: &'a Pairs,
+    /// The pairs known to be outside `Z`.
+    failed: Pairs,
+    /// The others that his runs reach.
+    held: Pairs,
+}
+
+impl Proof<'_> {
+    /// Fails each pair with an accepting run of hers that none of his matches; false if none has.
+    fn remove_unmatched(&mut self, root: Pair, budget: &Budget) -> Result<bool, Limit> {
+        self.held = Pairs::from_iter([root]);
+        let (mut chases, mut start_of) = (Worklist::default(), Vec::new());
+        let mut edges: Vec<Vec<(usize, bool)>> = Vec::new();
+        loop {
+            for &(spoiler, state) in &self.held[start_of.len()..] {
+                start_of
+                    .push(chases.number(Chase { spoiler, runs: [state].into_iter().collect() }));
+            }
+            let Some((_, chase)) = chases.pop() else { break };
+            let steps = self.steps(&chase, budget)?.into_iter();
+            edges.push(steps.map(|step| (chases.number(step.target), step.accepting)).collect());
+        }
+        let unmatched = graph::reaches_marked_cycle(edges.len(), |at| edges[at].iter().copied());
+        let known = self.failed.len();
+        let pairs = self.held.iter().zip(start_of);
+        self.failed.extend(pairs.filter(|&(_, start)| unmatched[start]).map(|(&pair, _)| pair));
+        Ok(self.failed.len() > known)
+    }
+
+    /// Her steps, less those that another one makes needless. Notes the pairs that he meets.
+    fn steps(&mut self, chase: &Chase, budget: &Budget) -> Result<Vec<Step>, Limit> {
+        let mut steps: Vec<Step> = Vec::new();
+        for own in self.players.joint_moves(chase.spoiler, &chase.runs, budget)? {
+            let spoiler = own.target;
+            let answers = own.answers.iter();
+            let answers = answers.filter(|answer| !self.failed.contains(&(spoiler, answer.target)));
+            if answers.clone().any(|answer| self.proved.contains(&(spoiler, answer.target))) {
                 continue;
             }
-            candidates.extend(pairs.clone().map(|(pair, _)| pair));
-            if pairs.clone().all(|(_, accepting)| !accepting) {
-                let mut targets: Vec<StateId> = pairs.map(|((_, target), _)| target).collect();
-                targets.dedup();
-                own.push((nodes.insert_full((step.target, targets)).0, step.accepting));
+            // The pairs after a larger set are among those after its single members.
+            if chase.runs.len() == 1 {
+                self.held.extend(answers.clone().map(|answer| (spoiler, answer.target)));
+            }
+            if answers.clone().any(|answer| answer.accepting) {
+                continue;
+            }
+            let mut runs: SmallVec<_> = answers.map(|answer| answer.target).collect();
+            runs.dedup();
+            let step = Step { target: Chase { spoiler, runs }, accepting: own.accepting };
+            budget.spend(steps.len() / 8)?;
+            if !steps.iter().any(|other| other.serves_her_like(&step)) {
+                steps.retain(|other| !step.serves_her_like(other));
+                steps.push(step);
             }
         }
-        edges.push(own);
+        Ok(steps)
     }
-    let unmatched = graph::reaches_marked_cycle(edges.len(), |node| edges[node].iter().copied());
-    Ok(candidates
-        .iter()
-        .zip(roots)
-        .filter(|&(_, root)| unmatched[root])
-        .map(|(&pair, _)| pair)
-        .collect())
 }

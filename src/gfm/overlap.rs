@@ -1,9 +1,10 @@
 //! Which pairs of states accept a common word.
 
 use rustc_hash::FxHashMap;
-use slimaut_symbolic::graph;
 
-use crate::game::{Pair, Pairs, Players};
+use crate::automata::Worklist;
+use crate::automata::pairs::{PairGraph, Step};
+use crate::game::{Pair, Players};
 use crate::{Budget, Limit};
 
 #[derive(Default)]
@@ -15,51 +16,32 @@ impl Overlap {
         self.0[&pair]
     }
 
-    /// Decides all pairs that `root` reaches.
+    /// Decides all pairs that `roots` reach.
     pub(super) fn explore(
         &mut self,
         players: &mut Players,
-        root: Pair,
+        roots: impl IntoIterator<Item = Pair>,
         budget: &Budget,
     ) -> Result<(), Limit> {
-        let mut pairs = Pairs::from_iter([root]);
-        // Each edge with whether it is accepting for the spoiler, and for the duplicator.
-        let mut edges: Vec<Vec<(usize, [bool; 2])>> = Vec::new();
-        while let Some(&pair) = pairs.get_index(edges.len()) {
-            let mut own = Vec::new();
-            match self.0.get(&pair) {
-                Some(&overlaps) => own.push((edges.len(), [overlaps; 2])),
-                None => {
-                    for step in players.moves(pair, budget)? {
-                        let answers = players.duplicator.answers(step.choice).iter();
-                        own.extend(answers.map(|&(answer, accepting)| {
-                            (
-                                pairs.insert_full((step.target, answer)).0,
-                                [step.accepting, accepting],
-                            )
-                        }));
+        let roots = roots.into_iter().filter(|root| !self.0.contains_key(root));
+        let graph = PairGraph::explore(roots.collect::<Worklist<_>>(), |pair, pairs, steps| {
+            let before = steps.len();
+            let mut add = |target, accepting| {
+                steps.push(Step { target: pairs.number(target) as u32, accepting, label: () });
+            };
+            if let Some(&overlaps) = self.0.get(&pair) {
+                // A loop stands for all that is known to lie below.
+                add(pair, [overlaps; 2]);
+            } else {
+                for step in players.moves(pair, budget)? {
+                    for &(answer, accepting) in players.duplicator.answers(step.choice) {
+                        add((step.target, answer), [step.accepting, accepting]);
                     }
                 }
             }
-            budget.spend(4 + 3 * own.len())?;
-            edges.push(own);
-        }
-        let components =
-            graph::components(edges.len(), |node| edges[node].iter().map(|&(target, _)| target));
-        let mut accepts = vec![[false; 2]; components.count];
-        for (node, own) in edges.iter().enumerate() {
-            for &(_, accepting) in
-                own.iter().filter(|&&(target, _)| components.of[target] == components.of[node])
-            {
-                let seen = &mut accepts[components.of[node] as usize];
-                *seen = [seen[0] || accepting[0], seen[1] || accepting[1]];
-            }
-        }
-        let is_shared = |node: usize| accepts[components.of[node] as usize] == [true; 2];
-        let live = graph::reaches_marked_cycle(edges.len(), |node| {
-            edges[node].iter().map(move |&(target, _)| (target, is_shared(target)))
-        });
-        self.0.extend(pairs.into_iter().zip(live));
+            budget.spend(4 + 3 * (steps.len() - before))
+        })?;
+        self.0.extend(graph.overlaps());
         Ok(())
     }
 }

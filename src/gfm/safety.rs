@@ -7,21 +7,39 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
-use slimaut_symbolic::Side;
+use slimaut_symbolic::{SafetyWin, Side, Turn};
 
 use super::separators::Separators;
+use super::trimmed::Trimmed;
+use crate::automata::Worklist;
 use crate::engine::explicit::unfolding::Unfolding;
-use crate::game::{Choice, Choices, Move};
-use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
+use crate::game::{Choice, Choices, Move, Pair, Pairs};
+use crate::{Budget, Edge, Guard, Limit, StateId};
+
+/// The pairs `(p,q)` that a strategy of the duplicator takes to be inseparable.
+pub(super) struct Reliance {
+    /// All that it meets.
+    pub met: Vec<Pair>,
+    /// Those whose proofs are enough.
+    pub to_prove: Vec<Pair>,
+    /// Whether it has an answer everywhere, and not just as far as the game has been explored.
+    pub is_complete: bool,
+}
+
+impl Reliance {
+    pub(super) fn on_all(pairs: Vec<Pair>, is_complete: bool) -> Self {
+        Self { met: pairs.clone(), to_prove: pairs, is_complete }
+    }
+}
 
 /// A pair `(S,q)`, by its number. The initial one is 0.
-pub(super) type Position = usize;
+type Position = usize;
 
 /// The spoiler's letters that lead to one subset and leave the duplicator one choice.
 type Reply = usize;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Standing {
+enum Standing {
     Open,
     /// He loses here and now.
     Lost,
@@ -39,14 +57,18 @@ pub(super) struct Safety {
     moves: Vec<Vec<(Guard, Reply)>>,
     replies: IndexSet<(StateId, Choice), FxBuildHasher>,
     answers: Vec<Vec<Position>>,
-    /// For each reply, the positions that can play it, and its answers that are still open.
-    askers: Vec<(Vec<Position>, usize)>,
+    /// For each reply, the positions that can play it.
+    askers: Vec<Vec<Position>>,
+    /// For each reply, how many of its answers are still open.
+    escapes: Vec<usize>,
     /// For each position, the replies that it answers.
     answered: Vec<Vec<Reply>>,
+    /// How many separators the standings know of.
+    solved_with: usize,
 }
 
 impl Safety {
-    pub(super) fn new(automaton: &Automaton, budget: &Budget) -> Result<Self, Limit> {
+    pub(super) fn new(automaton: &Trimmed, budget: &Budget) -> Result<Self, Limit> {
         let duplicator = Choices::new(automaton);
         Ok(Self {
             subsets: Unfolding::subsets(automaton, budget)?,
@@ -61,40 +83,81 @@ impl Safety {
             replies: IndexSet::default(),
             answers: Vec::new(),
             askers: Vec::new(),
+            escapes: Vec::new(),
             answered: vec![Vec::new()],
+            solved_with: 0,
         })
     }
 
-    pub(super) fn standing(&self, position: Position) -> Standing {
-        self.standing[position]
+    /// Explores until the duplicator loses the initial position, or nothing is left. A limit leaves
+    /// the game in order, to be explored further.
+    pub(super) fn play(
+        &mut self,
+        separators: &Separators,
+        budget: &Budget,
+    ) -> Result<SafetyWin, Limit> {
+        self.catch_up(separators, budget)?;
+        while self.standing[0] == Standing::Open {
+            if self.moves.len() == self.positions.len() {
+                return self.relied_pairs(budget).map(SafetyWin::Duplicator);
+            }
+            self.explore_next(separators, budget)?;
+            budget.report_progress(self.subsets.len() as f64);
+        }
+        self.solve(separators);
+        Ok(SafetyWin::Spoiler(self.spoilers_strategy()))
     }
 
-    pub(super) fn is_explored(&self) -> bool {
-        self.moves.len() == self.positions.len()
+    /// The pairs that he meets in the explored part, if he goes back to known positions where he
+    /// can.
+    pub(super) fn relied_pairs(&self, budget: &Budget) -> Result<Vec<Pair>, Limit> {
+        let (mut visited, mut pairs) = (Worklist::from_iter([0]), Pairs::default());
+        while let Some((_, position)) = visited.pop() {
+            let (members, state) = self.states(position);
+            pairs.extend(members.filter_map(|p| Some((p, state?))));
+            let moves = self.moves.get(position).map_or(&[][..], Vec::as_slice);
+            budget.spend(4 + moves.len())?;
+            for &(_, reply) in moves {
+                let answers = self.answers[reply].iter();
+                let open = answers.filter(|&&answer| self.standing[answer] == Standing::Open);
+                if let Some(&answer) = open.min_by_key(|&answer| visited.find(answer).is_none()) {
+                    visited.number(answer);
+                }
+            }
+        }
+        Ok(pairs.into_iter().collect())
+    }
+
+    fn spoilers_strategy(&self) -> Vec<Turn> {
+        let (mut visited, mut turns) = (Worklist::from_iter([0]), Vec::new());
+        while let Some((_, position)) = visited.pop() {
+            let is_hers =
+                |&&(_, reply): &&(Guard, Reply)| self.standing[position] == Standing::Forced(reply);
+            turns.push(
+                match self.moves.get(position).and_then(|moves| moves.iter().find(is_hers)) {
+                    Some((letters, reply)) => Turn::Forced {
+                        letter: letters.some_letter().unwrap_or_default(),
+                        answers: self.answers[*reply]
+                            .iter()
+                            .map(|&next| visited.number(next))
+                            .collect(),
+                    },
+                    None => {
+                        let (members, state) = self.states(position);
+                        Turn::Lost { subset: members.collect(), state }
+                    }
+                },
+            );
+        }
+        turns
     }
 
     /// `S`, and `q` unless it is the sink.
-    pub(super) fn states(
-        &self,
-        position: Position,
-    ) -> (impl Iterator<Item = StateId>, Option<StateId>) {
+    fn states(&self, position: Position) -> (impl Iterator<Item = StateId>, Option<StateId>) {
         let (subset, state) = self.positions[position];
         (
             self.subsets.members(subset, Side::First),
-            Some(state).filter(|&state| state != self.duplicator.sink()),
-        )
-    }
-
-    /// The spoiler's letters, each with the positions that can follow; `None` if not yet explored.
-    pub(super) fn moves(
-        &self,
-        position: Position,
-    ) -> Option<impl Iterator<Item = (&Guard, Reply, &[Position])>> {
-        Some(
-            self.moves
-                .get(position)?
-                .iter()
-                .map(|(letters, reply)| (letters, *reply, &self.answers[*reply][..])),
+            (state != self.duplicator.sink()).then_some(state),
         )
     }
 
@@ -103,29 +166,32 @@ impl Safety {
         state.is_none_or(|q| members.any(|p| separators.separates(p, q)))
     }
 
-    /// Explores until the duplicator loses the initial position, or nothing is left. A limit leaves
-    /// the game in order, to be explored further.
-    pub(super) fn explore(
-        &mut self,
-        separators: &Separators,
-        budget: &Budget,
-    ) -> Result<(), Limit> {
-        while !self.is_explored() && self.standing[0] == Standing::Open {
-            let position = self.moves.len();
-            let open = self.standing[position] == Standing::Open;
-            let letters = if open { self.letters(position, budget)? } else { Vec::new() };
-            let moves: Vec<_> = letters
-                .into_iter()
-                .map(|step| (step.letters, self.reply((step.target, step.choice), separators)))
-                .collect();
-            moves.iter().for_each(|&(_, reply)| self.askers[reply].0.push(position));
-            let winning =
-                moves.iter().map(|&(_, reply)| reply).find(|&reply| self.askers[reply].1 == 0);
-            self.moves.push(moves);
-            if let Some(reply) = winning {
-                self.standing[position] = Standing::Forced(reply);
-                self.propagate(vec![position]);
+    fn catch_up(&mut self, separators: &Separators, budget: &Budget) -> Result<(), Limit> {
+        if self.solved_with < separators.count() {
+            self.solve(separators);
+            // The work is paid afterwards, so that a short turn still tells whether she has won.
+            let paid = budget.spend(2 * self.positions.len() + self.replies.len());
+            if self.standing[0] == Standing::Open {
+                return paid;
             }
+        }
+        Ok(())
+    }
+
+    fn explore_next(&mut self, separators: &Separators, budget: &Budget) -> Result<(), Limit> {
+        let position = self.moves.len();
+        let is_open = self.standing[position] == Standing::Open;
+        let letters = if is_open { self.letters(position, budget)? } else { Vec::new() };
+        let moves: Vec<_> = letters
+            .into_iter()
+            .map(|step| (step.letters, self.reply((step.target, step.choice), separators)))
+            .collect();
+        moves.iter().for_each(|&(_, reply)| self.askers[reply].push(position));
+        let winning = moves.iter().map(|&(_, reply)| reply).find(|&reply| self.escapes[reply] == 0);
+        self.moves.push(moves);
+        if let Some(reply) = winning {
+            self.standing[position] = Standing::Forced(reply);
+            self.propagate(vec![position]);
         }
         Ok(())
     }
@@ -162,32 +228,24 @@ impl Safety {
                 self.answered.push(Vec::new());
             }
             answers.iter().for_each(|&position| self.answered[position].push(reply));
-            self.askers.push((
-                Vec::new(),
-                answers
-                    .iter()
-                    .filter(|&&position| self.standing[position] == Standing::Open)
-                    .count(),
-            ));
+            let is_open = |&&position: &&Position| self.standing[position] == Standing::Open;
+            self.escapes.push(answers.iter().filter(is_open).count());
+            self.askers.push(Vec::new());
             self.answers.push(answers);
         }
         reply
     }
 
     /// Solves the explored part afresh, which gives the spoiler her shortest strategy there.
-    pub(super) fn solve(&mut self, separators: &Separators, budget: &Budget) -> Result<(), Limit> {
-        budget.spend(2 * self.positions.len() + self.replies.len())?;
+    fn solve(&mut self, separators: &Separators) {
+        self.solved_with = separators.count();
         let lost: Vec<Position> = (0..self.positions.len())
             .filter(|&position| self.is_lost(position, separators))
             .collect();
         self.standing.fill(Standing::Open);
         lost.iter().for_each(|&position| self.standing[position] = Standing::Lost);
-        self.askers
-            .iter_mut()
-            .zip(&self.answers)
-            .for_each(|((_, open), answers)| *open = answers.len());
+        self.escapes = self.answers.iter().map(Vec::len).collect();
         self.propagate(lost);
-        Ok(())
     }
 
     /// The spoiler's attractor to positions that he has just lost.
@@ -196,9 +254,8 @@ impl Safety {
         while let Some(&position) = lost.get(next) {
             next += 1;
             for &reply in &self.answered[position] {
-                let (askers, open) = &mut self.askers[reply];
-                *open -= 1;
-                for &asker in askers.iter().filter(|_| *open == 0) {
+                self.escapes[reply] -= 1;
+                for &asker in self.askers[reply].iter().filter(|_| self.escapes[reply] == 0) {
                     if self.standing[asker] == Standing::Open {
                         self.standing[asker] = Standing::Forced(reply);
                         lost.push(asker);

@@ -5,20 +5,32 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rustc_hash::FxHashMap;
-use slimaut_symbolic::graph::Components;
 
-use super::chain::{Chain, Node};
-use crate::{Automaton, Budget, Edge, Guard, Letter, Limit, PropId, StateId};
+use super::chain::{Chain, Lasso, Node};
+use super::paths::{Paths, Step};
+use super::trimmed::Trimmed;
+use crate::{Budget, Edge, Guard, Letter, Limit, PropId, StateId};
 
 const MAX_RANDOM_NODES: usize = 6;
+/// The cycles through one state that are paired with each other. The pairs are few, as each is
+/// tried.
+const MAX_PETALS: usize = 6;
 
-type Step<'a> = (StateId, &'a Edge);
+/// An edge on one letter.
+#[derive(PartialEq, Eq, Hash)]
+struct Transition {
+    source: StateId,
+    letter: Letter,
+    target: StateId,
+}
 
 /// Draws lassos, pieces of the automaton's own graph and random chains, small ones first.
 pub(super) struct Sampler<'a> {
-    /// Trimmed, and not empty.
-    automaton: &'a Automaton,
-    components: Components,
+    paths: Paths<'a>,
+    /// The components whose flowers have been made.
+    flowered: usize,
+    /// Those not yet drawn, the smallest last.
+    flowers: Vec<Chain>,
     /// The accepting edges on cycles, by component.
     recurring: Vec<Vec<Step<'a>>>,
     rng: Xoshiro256PlusPlus,
@@ -28,21 +40,19 @@ pub(super) struct Sampler<'a> {
 }
 
 impl<'a> Sampler<'a> {
-    pub(super) fn new(automaton: &'a Automaton, seed: u64) -> Self {
-        let components = automaton.components();
-        let mut recurring = vec![Vec::new(); components.count];
+    pub(super) fn new(automaton: &'a Trimmed, seed: u64) -> Self {
+        let paths = Paths::new(automaton);
+        let mut recurring = vec![Vec::new(); paths.components.count];
         for state in automaton.states() {
-            let own = components.of[state.index()];
-            let edges = automaton
-                .edges(state)
-                .iter()
-                .filter(|edge| edge.accepting && components.of[edge.target.index()] == own);
-            recurring[own as usize].extend(edges.map(|edge| (state, edge)));
+            let edges = paths.within_component(state).filter(|edge| edge.accepting);
+            let own = paths.components.of[state.index()] as usize;
+            recurring[own].extend(edges.map(|edge| (state, edge)));
         }
         recurring.retain(|edges| !edges.is_empty());
         Self {
-            automaton,
-            components,
+            paths,
+            flowered: 0,
+            flowers: Vec::new(),
             recurring,
             rng: Xoshiro256PlusPlus::seed_from_u64(seed),
             drawn: 0,
@@ -65,63 +75,85 @@ impl<'a> Sampler<'a> {
         chain.merged(budget)
     }
 
-    /// A short lasso that one of `states` accepts.
-    pub(super) fn accepted_lasso(
-        &self,
-        states: impl Iterator<Item = StateId>,
-        budget: &Budget,
-    ) -> Result<Chain, Limit> {
-        let on_cycle = |state: StateId| self.within_component(state).find(|edge| edge.accepting);
-        let (start, prefix) =
-            self.path(states, |state| on_cycle(state).is_some(), false, budget)?;
-        let edge = on_cycle(start)
-            .expect("a trimmed automaton reaches an accepting cycle from every state");
-        let (_, back) =
-            self.path([edge.target].into_iter(), |state| state == start, true, budget)?;
-        let steps = prefix.iter().copied().chain([(start, edge)]).chain(back);
-        Ok(Chain::lasso(
-            steps.filter_map(|(_, edge)| edge.guard.some_letter()).collect(),
-            prefix.len(),
-        ))
+    /// A word that the automaton accepts: a random walk, and then a random accepting cycle.
+    pub(super) fn word(&mut self, budget: &Budget) -> Result<Lasso, Limit> {
+        self.drawn += 1;
+        self.density = 0.5;
+        let (automaton, reach) = (self.paths.automaton, self.drawn.ilog2() as usize);
+        let (mut steps, mut at) = (Vec::new(), automaton.start());
+        for _ in 0..self.rng.random_range(0..=reach) {
+            let edge = &automaton.edges(at)[self.rng.random_range(0..automaton.edges(at).len())];
+            steps.push((std::mem::replace(&mut at, edge.target), edge));
+        }
+        let (approach, accepting) = self.paths.to_accepting_cycle(&[at], budget)?;
+        let letters = |all: Vec<Transition>| all.into_iter().map(|step| step.letter).collect();
+        Ok(Lasso {
+            prefix: letters(self.on_letters(steps.into_iter().chain(approach), budget)?),
+            cycle: letters(self.cycle(accepting, reach, budget)?),
+        })
     }
 
-    fn within_component(&self, state: StateId) -> impl Iterator<Item = &'a Edge> {
-        let own = self.components.of[state.index()];
-        self.automaton
-            .edges(state)
-            .iter()
-            .filter(move |edge| self.components.of[edge.target.index()] == own)
-    }
-
-    /// The nearest state that satisfies `goal`, which must exist, and the steps to it.
-    fn path(
-        &self,
-        starts: impl Iterator<Item = StateId>,
-        goal: impl Fn(StateId) -> bool,
-        stay: bool,
-        budget: &Budget,
-    ) -> Result<(StateId, Vec<Step<'a>>), Limit> {
-        let mut seen: IndexSet<StateId, rustc_hash::FxBuildHasher> = starts.collect();
-        let mut arrival: FxHashMap<StateId, Step> = FxHashMap::default();
-        let mut next = 0;
-        while !goal(seen[next]) {
-            let state = seen[next];
-            budget.spend(1 + self.automaton.edges(state).len())?;
-            for edge in self.automaton.edges(state) {
-                let allowed = !stay
-                    || self.components.of[edge.target.index()] == self.components.of[state.index()];
-                if allowed && seen.insert(edge.target) {
-                    arrival.insert(edge.target, (state, edge));
+    /// The next *flower*, while there is one: two shortest cycles that meet in the state with the
+    /// most choices, on the letters with the fewest or the most propositions. These are the chains
+    /// on which a long guess fails, and a random draw hardly ever keeps a pattern up for so long.
+    pub(super) fn flower(&mut self, budget: &Budget) -> Result<Option<Chain>, Limit> {
+        while self.flowers.is_empty() && self.flowered < self.recurring.len() {
+            let petals = self.petals(self.recurring[self.flowered][0].0, budget)?;
+            let mut flowers = Vec::new();
+            for (place, long) in petals.iter().enumerate().rev() {
+                for (short, density) in
+                    petals[..place].iter().rev().flat_map(|it| [(it, 0.0), (it, 1.0)])
+                {
+                    self.density = density;
+                    let transitions = self.on_letters(long.iter().chain(short).copied(), budget)?;
+                    flowers.push(joined(transitions).merged(budget)?);
                 }
             }
-            next += 1;
+            (self.flowers, self.flowered) = (flowers, self.flowered + 1);
         }
-        let mut steps: Vec<Step> =
-            std::iter::successors(arrival.get(&seen[next]), |(from, _)| arrival.get(from))
-                .copied()
-                .collect();
-        steps.reverse();
-        Ok((seen[next], steps))
+        Ok(self.flowers.pop())
+    }
+
+    /// The shortest cycles through the hub of the component of `member` that each take one choice.
+    fn petals(&self, member: StateId, budget: &Budget) -> Result<Vec<Vec<Step<'a>>>, Limit> {
+        let (paths, component) = (&self.paths, &self.paths.components.of);
+        budget.spend(component.len())?;
+        let choices = |state: &StateId| paths.within_component(*state).count();
+        let states = paths.automaton.states();
+        let states = states.filter(|state| component[state.index()] == component[member.index()]);
+        let hub = states.clone().max_by_key(choices).unwrap_or(member);
+        let mut petals = Vec::new();
+        for state in std::iter::once(hub).chain(states.filter(|state| choices(state) > 1)) {
+            for edge in paths.within_component(state) {
+                let mut petal = paths.between(hub, state, budget)?;
+                petal.push((state, edge));
+                petal.extend(paths.between(edge.target, hub, budget)?);
+                if !petals.contains(&petal) {
+                    petals.push(petal);
+                }
+            }
+            if petals.len() >= MAX_PETALS {
+                break;
+            }
+        }
+        petals.sort_by_key(Vec::len);
+        petals.truncate(MAX_PETALS);
+        Ok(petals)
+    }
+
+    fn on_letters(
+        &mut self,
+        steps: impl IntoIterator<Item = Step<'a>>,
+        budget: &Budget,
+    ) -> Result<Vec<Transition>, Limit> {
+        let transition = |(source, edge): Step| {
+            Ok(Transition {
+                source,
+                letter: self.letter(&edge.guard, budget)?,
+                target: edge.target,
+            })
+        };
+        steps.into_iter().map(transition).collect()
     }
 
     /// A cycle through `first` that wanders for up to `reach` steps, with a letter for each edge.
@@ -130,22 +162,18 @@ impl<'a> Sampler<'a> {
         first: Step<'a>,
         reach: usize,
         budget: &Budget,
-    ) -> Result<Vec<(StateId, Letter, StateId)>, Limit> {
+    ) -> Result<Vec<Transition>, Limit> {
         let (mut steps, mut at) = (vec![first], first.1.target);
         for _ in 0..self.rng.random_range(0..=reach) {
-            let edges: Vec<&Edge> = self.within_component(at).collect();
+            let edges: Vec<&Edge> = self.paths.within_component(at).collect();
             let edge = edges[self.rng.random_range(0..edges.len())];
             steps.push((std::mem::replace(&mut at, edge.target), edge));
         }
-        steps.extend(self.path([at].into_iter(), |state| state == first.0, true, budget)?.1);
-        steps
-            .into_iter()
-            .map(|(from, edge)| Ok((from, self.letter(&edge.guard, budget)?, edge.target)))
-            .collect()
+        steps.extend(self.paths.between(at, first.0, budget)?);
+        self.on_letters(steps, budget)
     }
 
-    /// A lasso in which up to `count` nodes have a twin with another letter, so that a guess can
-    /// fail.
+    /// A lasso in which up to `count` nodes have a twin with another letter, so a guess can fail.
     fn detours(
         &mut self,
         first: Step<'a>,
@@ -153,9 +181,9 @@ impl<'a> Sampler<'a> {
         count: usize,
         budget: &Budget,
     ) -> Result<Chain, Limit> {
-        let word: Vec<Letter> =
-            self.cycle(first, reach, budget)?.into_iter().map(|(_, letter, _)| letter).collect();
-        let (length, mut chain) = (word.len(), Chain::lasso(word, 0));
+        let cycle = self.cycle(first, reach, budget)?.into_iter().map(|step| step.letter).collect();
+        let mut chain = Chain::lasso(Lasso { prefix: Vec::new(), cycle });
+        let length = chain.len();
         for twin in length..length + count {
             let node = if self.rng.random() { 0 } else { self.rng.random_range(0..length) };
             let letter = self.letter(&Guard::TRUE, budget)?;
@@ -171,21 +199,11 @@ impl<'a> Sampler<'a> {
 
     /// A few cycles through one edge, joined wherever they meet in the automaton.
     fn piece(&mut self, first: Step<'a>, reach: usize, budget: &Budget) -> Result<Chain, Limit> {
-        let mut steps = IndexSet::new();
+        let mut transitions = Vec::new();
         for _ in 0..self.rng.random_range(2..=3) {
-            steps.extend(self.cycle(first, reach, budget)?);
+            transitions.extend(self.cycle(first, reach, budget)?);
         }
-        let mut leaving: FxHashMap<StateId, Vec<usize>> = FxHashMap::default();
-        steps
-            .iter()
-            .enumerate()
-            .for_each(|(node, (from, ..))| leaving.entry(*from).or_default().push(node));
-        Ok(Chain(
-            steps
-                .into_iter()
-                .map(|(_, letter, to)| Node { letter, successors: leaving[&to].clone() })
-                .collect(),
-        ))
+        Ok(joined(transitions))
     }
 
     /// A strongly connected chain of any shape, on letters that the component of `first` reads.
@@ -199,7 +217,7 @@ impl<'a> Sampler<'a> {
         let pool = self.cycle(first, 2 * nodes, budget)?;
         let branching = *[0.2, 0.5, 1.0].choose(&mut self.rng).unwrap_or(&1.0);
         let node = |node: usize| {
-            let letter = pool[self.rng.random_range(0..pool.len())].1.clone();
+            let letter = pool[self.rng.random_range(0..pool.len())].letter.clone();
             Node {
                 letter,
                 successors: (0..nodes)
@@ -214,7 +232,7 @@ impl<'a> Sampler<'a> {
     fn letter(&mut self, guard: &Guard, budget: &Budget) -> Result<Letter, Limit> {
         let mut rest = guard.clone();
         let mut holding = Vec::new();
-        for proposition in (0..self.automaton.propositions().len()).map(PropId::new) {
+        for proposition in (0..self.paths.automaton.propositions().len()).map(PropId::new) {
             budget.spend(1 + rest.size() / 4)?;
             let (low, high) = rest.cofactors(proposition);
             let holds = low.is_false() || (!high.is_false() && self.rng.random_bool(self.density));
@@ -223,4 +241,16 @@ impl<'a> Sampler<'a> {
         }
         Ok(holding.into_iter().collect())
     }
+}
+
+/// The chain with a node for each of `transitions`, which form cycles.
+fn joined(transitions: Vec<Transition>) -> Chain {
+    let transitions: IndexSet<Transition> = transitions.into_iter().collect();
+    let mut leaving: FxHashMap<StateId, Vec<usize>> = FxHashMap::default();
+    for (node, transition) in transitions.iter().enumerate() {
+        leaving.entry(transition.source).or_default().push(node);
+    }
+    let node =
+        |step: Transition| Node { letter: step.letter, successors: leaving[&step.target].clone() };
+    Chain(transitions.into_iter().map(node).collect())
 }

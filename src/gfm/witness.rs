@@ -1,6 +1,7 @@
 //! Markov chains that show an automaton not to be GFM.
 
 use std::fmt::{self, Write};
+use std::sync::LazyLock;
 
 use rustc_hash::FxHashSet;
 
@@ -13,10 +14,11 @@ use crate::{Automaton, Budget, Construction, LazyAutomaton, Letter, Limit, PropI
 const SHRINK_STEPS: u64 = 30_000;
 
 /// Names that PRISM or Storm do not take for a label.
-const RESERVED: &str = "A bool C ceil clock const ctmc ctmdp deadlock double dtmc E endinit endinvariant endmodule \
-    endobservables endplayer endrewards endsystem F false filter floor formula func G global I init int invariant label \
-    ma max mdp min module nondeterministic observable observables of P player Pmax Pmin pomdp popta prob probabilistic \
-    pta R rate rewards Rmax Rmin S smg stochastic system true U W X";
+const RESERVED: &str = "A bool C ceil clock const ctmc ctmdp deadlock double dtmc E endinit \
+    endinvariant endmodule endobservables endplayer endrewards endsystem F false filter floor \
+    formula func G global I init int invariant label ma max mdp min module nondeterministic \
+    observable observables of P player Pmax Pmin pomdp popta prob probabilistic pta R rate rewards \
+    Rmax Rmin S smg stochastic system true U W X";
 
 /// A Markov chain on which an automaton's language has probability 1, while the product with the
 /// automaton accepts with a lower one. Both facts have been checked, without floating point.
@@ -31,6 +33,8 @@ pub struct Witness {
 /// The two facts that make a witness, tested on the automaton as it was given.
 struct Checker {
     given: LazyAutomaton,
+    /// It accepts only words of the language. Where that is enough, it is far cheaper.
+    breakpoint: LazyAutomaton,
     /// Being GFM, it accepts almost surely exactly where the language has probability 1.
     slim: LazyAutomaton,
 }
@@ -41,7 +45,8 @@ impl Checker {
             let start = (0, automaton.initial());
             Ok::<_, Limit>(almost_sure::accepts(chain, automaton, &[start], budget)?[0])
         };
-        Ok(!accepts(&mut self.given)? && accepts(&mut self.slim)?)
+        Ok(!accepts(&mut self.given)?
+            && (accepts(&mut self.breakpoint)? || accepts(&mut self.slim)?))
     }
 
     /// Fuses nodes for as long as the result is a witness.
@@ -66,21 +71,25 @@ impl Checker {
 }
 
 impl Witness {
-    /// The chain, made small, if it is a witness against `automaton`.
+    /// The chain, made small. It is an internal error unless it is a witness against `automaton`.
     pub(super) fn checked(
         chain: &Chain,
         automaton: &Automaton,
         budget: &Budget,
-    ) -> Result<Option<Self>, Limit> {
-        let slim = LazyAutomaton::construction(automaton, Construction::Slim, budget)?;
-        let mut checker = Checker { given: LazyAutomaton::as_given(automaton), slim };
+    ) -> Result<Self, Limit> {
+        let lazy = |kind| LazyAutomaton::construction(automaton, kind, budget);
+        let mut checker = Checker {
+            given: LazyAutomaton::as_given(automaton),
+            breakpoint: lazy(Construction::Breakpoint)?,
+            slim: lazy(Construction::Slim)?,
+        };
         let mut chain = chain.merged(budget)?;
         if !checker.holds(&chain, budget)? {
-            return Ok(None);
+            return Err(Limit::Internal("a witness failed its check".to_owned()));
         }
         // The verdict stands whichever limit ends this.
         let _ = checker.shrink(&mut chain, &budget.with_steps(SHRINK_STEPS));
-        Ok(Some(Self { propositions: automaton.propositions().to_vec(), chain }))
+        Ok(Self { propositions: automaton.propositions().to_vec(), chain })
     }
 
     /// The number of states.
@@ -88,14 +97,15 @@ impl Witness {
         self.chain.len()
     }
 
-    /// The letter of a state, over the automaton's propositions.
+    /// The letter of a state, over the automaton's propositions; empty if there is no such state.
     pub fn letter(&self, state: usize) -> &Letter {
-        &self.chain.0[state].letter
+        static EMPTY: LazyLock<Letter> = LazyLock::new(Letter::default);
+        self.chain.0.get(state).map_or(&EMPTY, |state| &state.letter)
     }
 
-    /// The successors of a state.
+    /// The successors of a state: none, if there is no such state.
     pub fn successors(&self, state: usize) -> &[usize] {
-        &self.chain.0[state].successors
+        self.chain.0.get(state).map_or(&[], |state| &state.successors)
     }
 
     /// The chain as a PRISM `dtmc`, with a label for each proposition. A name that PRISM forbids

@@ -7,6 +7,7 @@ pub mod strategies;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::Value;
@@ -169,4 +170,27 @@ pub fn random_lasso(rng: &mut impl Rng, propositions: usize) -> (Vec<Letter>, Ve
     let lengths = (rng.random_range(0..4), rng.random_range(1..5));
     let mut letter = |_| (0..propositions).filter(|_| rng.random()).map(PropId::new).collect();
     ((0..lengths.0).map(&mut letter).collect(), (0..lengths.1).map(&mut letter).collect())
+}
+
+/// `automaton` with its states and its propositions in another order.
+pub fn shuffled(automaton: &Automaton, seed: u64) -> Automaton {
+    let mut numbers: Vec<StateId> = automaton.states().collect();
+    numbers.shuffle(&mut rng(seed));
+    let mut names = automaton.propositions().to_vec();
+    names.shuffle(&mut rng(seed + 1));
+    let automaton = automaton.over_propositions(&names, &slimaut::Budget::unlimited()).unwrap();
+    let mut result = automaton.blank_copy();
+    automaton.initial().iter().for_each(|state| result.add_initial(numbers[state.index()]));
+    for state in automaton.states() {
+        for edge in automaton.edges(state) {
+            result.add_edge(
+                numbers[state.index()],
+                edge.guard.clone(),
+                numbers[edge.target.index()],
+                edge.accepting,
+            );
+        }
+    }
+    result.merge_edges(&slimaut::Budget::unlimited()).unwrap();
+    result
 }

@@ -6,7 +6,7 @@ use proptest::bool::weighted;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
-use proptest::test_runner::RngSeed;
+use proptest::test_runner::{RngSeed, TestRunner};
 use slimaut::{Automaton, Guard, Letter, PropId, StateId};
 
 /// Tries the same `cases` inputs on every run, and writes no files.
@@ -18,6 +18,22 @@ pub fn config(cases: u32) -> ProptestConfig {
         max_shrink_iters: 4096,
         ..ProptestConfig::default()
     }
+}
+
+/// Runs `test` on `cases` inputs, and shrinks one that fails. Unlike `proptest!`, it lets a test go
+/// on to assert that its inputs were varied enough.
+pub fn for_all<S: Strategy>(cases: u32, inputs: S, test: impl FnMut(S::Value)) {
+    let test = std::cell::RefCell::new(test);
+    let outcome = TestRunner::new(config(cases)).run(&inputs, |input| {
+        test.borrow_mut()(input);
+        Ok(())
+    });
+    outcome.unwrap_or_else(|failure| panic!("{failure}"));
+}
+
+/// Either kind of automaton, over one or two propositions.
+pub fn any_automaton(states: usize) -> impl Strategy<Value = Automaton> {
+    prop_oneof![automaton(states, 1), automaton(states, 2), guesser(states, 1), guesser(states, 2)]
 }
 
 /// An automaton with no states over `p0`, `p1`, ….

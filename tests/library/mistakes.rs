@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use slimaut::gfm::{self, CheckOptions};
+use slimaut::gfm::{self, CheckOptions, Gfm, Verdict};
 use slimaut::learn::{Learner, Objective, Reward, Settings};
 use slimaut::mdp::{Model, Property};
 use slimaut::{
@@ -73,6 +73,10 @@ fn failures(bad: &Automaton) -> Vec<(&'static str, String)> {
     macro_rules! each {
         ($($job:expr),* $(,)?) => { vec![$((stringify!($job), failure($job))),*] };
     }
+    let check = || match gfm::check(bad, &CheckOptions::default(), budget).verdict {
+        Verdict::Unknown(unknown) => unknown.limit.map_or(Ok(()), Err),
+        _ => Ok(()),
+    };
     let mut failures = each![
         bad.validate(),
         bad.over_propositions(&[], budget),
@@ -80,7 +84,11 @@ fn failures(bad: &Automaton) -> Vec<(&'static str, String)> {
         format::to_dot(bad, budget),
         format::share_letters(bad, good, budget),
         format::share_letters(good, bad, budget),
+        slimaut::build(bad, slim, None, budget),
+        slimaut::reach(bad, slim, None, Engine::Explicit, budget),
+        slimaut::reach(bad, slim, None, Engine::Symbolic, budget),
         slimaut::simulates(bad, good, None, Game::Sim0, auto, budget),
+        slimaut::simulates(good, bad, Some(slim), Game::Sim1, auto, budget),
         LazyAutomaton::construction(bad, slim, budget),
         LazyAutomaton::as_given(bad).step(start, &Letter::default(), budget),
         LazyAutomaton::as_given(bad).edges(start, budget),
@@ -89,6 +97,8 @@ fn failures(bad: &Automaton) -> Vec<(&'static str, String)> {
         reduce::simulates_directly(good, bad, budget),
         reduce::simulates_with_delay(bad, good, budget),
         reduce::simulates_with_delay(good, bad, budget),
+        check(),
+        Gfm::construct(bad, slim, budget),
         best::for_automaton(bad, best::Options::default(), budget),
         Property::new(bad, budget),
         Property::minimised(bad, budget),
@@ -160,6 +170,9 @@ fn a_state_that_does_not_exist_has_no_edges_and_cannot_be_stepped_from() {
     let query = Query::parse(&Source::new("query", "S(9)")).unwrap();
     let found = slimaut::reach(&automaton, Construction::Slim, Some(&query), Engine::Auto, budget);
     assert!(matches!(found, Err(Error::Input(_))));
+    let check = gfm::check(&example("guess-next"), &CheckOptions::default(), budget);
+    let Verdict::NotGfm(witness) = check.verdict else { panic!("{check:?}") };
+    assert_eq!((witness.successors(usize::MAX), witness.letter(usize::MAX)), (&[][..], letter));
 }
 
 #[test]
@@ -198,6 +211,10 @@ fn numbers_out_of_range_are_refused() {
     let property = Property::new(&automaton, budget).unwrap();
     let is_invalid = |result: Result<(), Error>| matches!(result, Err(Error::Invalid(_)));
     for bad in [f64::NAN, -1.0, f64::NEG_INFINITY] {
+        let options = CheckOptions::default().with_effort(Some(bad));
+        let verdict = gfm::check(&automaton, &options, budget).verdict;
+        let Verdict::Unknown(unknown) = verdict else { panic!("an effort of {bad} was taken") };
+        assert!(matches!(unknown.limit, Some(Limit::Invalid(_))), "{unknown:?}");
         assert!(is_invalid(model.solve_with(&property, bad, budget, &|_, _, _| {}).map(drop)));
         assert!(is_invalid(Objective::new(&property, Reward::Terminal, bad, budget).map(drop)));
         for field in 0..4 {

@@ -6,4 +6,4 @@ pub(crate) mod rules;
 mod store;
 pub(crate) mod unfolding;
 
-pub(crate) use reach::reach;
+pub(crate) use reach::reach_into;

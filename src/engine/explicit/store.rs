@@ -289,7 +289,6 @@ mod tests {
     use indexmap::IndexSet;
     use proptest::collection::vec;
     use proptest::prelude::*;
-    use proptest::test_runner::RngSeed;
 
     use super::*;
 
@@ -301,11 +300,7 @@ mod tests {
     }
 
     proptest! {
-        #![proptest_config(ProptestConfig {
-            failure_persistence: None,
-            rng_seed: RngSeed::Fixed(1),
-            ..ProptestConfig::default()
-        })]
+        #![proptest_config(crate::testing::config(256))]
 
         #[test]
         fn numbers_are_those_of_an_ordered_set_wherever_lookups_fall(

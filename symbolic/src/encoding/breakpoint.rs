@@ -50,7 +50,11 @@ fn none_of(variables: impl Iterator<Item = Variable>) -> Set {
 }
 
 impl Vectors {
-    fn new(automaton: &Automaton, kind: Construction, order: Vec<StateId>) -> Result<(Self, Alphabet), Limit> {
+    fn new(
+        automaton: &Automaton,
+        kind: Construction,
+        order: Vec<StateId>,
+    ) -> Result<(Self, Alphabet), Limit> {
         let mut placed_before = vec![Vec::new(); order.len() + 1];
         for (proposition, place) in
             layout::proposition_places(automaton, &order).into_iter().enumerate()
@@ -234,8 +238,18 @@ impl Breakpoints {
             .map(|slot| (slot.now(), slot.stored_now()))
             .collect();
         let (plain, accepting) = vectors.edges(kind, budget)?;
-        let encoded =
-            Encoded { alphabet, now, next, initial, plain, accepting, stored, relation, walk, known_layers: Vec::new() };
+        let encoded = Encoded {
+            alphabet,
+            now,
+            next,
+            initial,
+            plain,
+            accepting,
+            stored,
+            relation,
+            walk,
+            known_layers: Vec::new(),
+        };
         Ok(Self { encoded, kind, vectors })
     }
 

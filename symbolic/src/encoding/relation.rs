@@ -70,7 +70,8 @@ impl Relation {
             }
             functions.insert(incoming[0].target, function);
         }
-        let parts = targets.iter().map(|target| Set::holds(*target).iff(&functions[target], budget));
+        let parts =
+            targets.iter().map(|target| Set::holds(*target).iff(&functions[target], budget));
         Self::new(parts, budget)
     }
 

@@ -94,7 +94,8 @@ impl<'a> Claimed<'a> {
         let budget = board.budget;
         let mut copies = board.spoiler.stored[..stage.stored_variables].to_vec();
         copies.sort_unstable();
-        let is_stored = Relation::new(copies.iter().map(|&pair| Set::equal([pair], budget)), budget)?;
+        let is_stored =
+            Relation::new(copies.iter().map(|&pair| Set::equal([pair], budget)), budget)?;
         Ok(Self {
             board,
             positions,
@@ -115,7 +116,8 @@ impl<'a> Claimed<'a> {
         after_plain: &Positions,
     ) -> Result<Set, Limit> {
         let board = self.board;
-        let forcing = board.forcing(state, &board.spoiler.accepting, after_accepting, after_plain)?;
+        let forcing =
+            board.forcing(state, &board.spoiler.accepting, after_accepting, after_plain)?;
         self.repeats.0[state].intersect(&forcing, board.budget)
     }
 
@@ -141,7 +143,8 @@ impl Arena for Claimed<'_> {
         &self.positions
     }
 
-    /// `μ X. won ∪ repeats(→ recurring) ∪ steps(→ X)`, where his accepting edges must lead to `won`.
+    /// `μ X. won ∪ repeats(→ recurring) ∪ steps(→ X)`, where his accepting edges must lead to
+    /// `won`.
     ///
     /// If he may update, he can store any accepting edge that she takes. Such a step is then an
     /// *offer*: it must lead to `X` as it is, and also be a winning repeat of itself.

@@ -1,0 +1,79 @@
+//! Which methods may still reach a verdict, and what became of the others.
+
+use super::options::Method;
+use super::verdict::Unknown;
+use crate::{Budget, Limit};
+
+#[derive(PartialEq)]
+enum Status {
+    Open,
+    /// It ran to its end with no verdict.
+    Exhausted,
+    /// It outgrew the memory or a size limit, which need not stop the others.
+    TooLarge(Limit),
+}
+
+/// The chosen methods, the cheapest first.
+pub(super) struct Agenda(Vec<(Method, Status)>);
+
+impl Agenda {
+    pub(super) fn new(chosen: &[Method]) -> Self {
+        let methods = Method::ALL.iter().filter(|method| chosen.contains(method));
+        Self(methods.map(|&method| (method, Status::Open)).collect())
+    }
+
+    pub(super) fn open(&self) -> impl Iterator<Item = Method> {
+        self.0.iter().filter(|(_, status)| *status == Status::Open).map(|&(method, _)| method)
+    }
+
+    pub(super) fn has(&self, method: Method) -> bool {
+        self.open().any(|open| open == method)
+    }
+
+    /// Notes that `method` has run to its end.
+    pub(super) fn end(&mut self, method: Method) {
+        self.set(method, Status::Exhausted);
+    }
+
+    fn set(&mut self, method: Method, status: Status) {
+        let open = self.0.iter_mut().find(|(other, old)| *other == method && *old == Status::Open);
+        if let Some((_, old)) = open {
+            *old = status;
+        }
+    }
+
+    /// The outcome of work for `methods`. If it was too large they end, and the others go on.
+    pub(super) fn survive<T>(
+        &mut self,
+        methods: &[Method],
+        outcome: Result<T, Limit>,
+        budget: &Budget,
+    ) -> Result<Option<T>, Limit> {
+        match outcome {
+            Err(limit @ (Limit::Size(_) | Limit::Memory(_))) => {
+                budget.check()?;
+                methods
+                    .iter()
+                    .for_each(|&method| self.set(method, Status::TooLarge(limit.clone())));
+                Ok(None)
+            }
+            other => other.map(Some),
+        }
+    }
+
+    /// Why there is no verdict, where `stop` is the limit that ended all work.
+    pub(super) fn into_unknown(self, stop: Option<Limit>) -> Unknown {
+        let mut unknown = Unknown { exhausted: Vec::new(), unfinished: Vec::new(), limit: stop };
+        for (method, status) in self.0 {
+            match status {
+                Status::Exhausted => unknown.exhausted.push(method),
+                Status::Open => unknown.unfinished.push(method),
+                Status::TooLarge(limit) => {
+                    unknown.unfinished.push(method);
+                    unknown.limit.get_or_insert(limit);
+                }
+            }
+        }
+        unknown
+    }
+}

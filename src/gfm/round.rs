@@ -1,0 +1,106 @@
+//! Every allowance of `check`: how long a round is, and who gets what share of it.
+//!
+//! All are in steps of a [`Budget`], so the same method wins on every machine.
+
+use crate::{Budget, Limit};
+
+/// The steps of effort 1: about half a minute.
+const USUAL_STEPS: f64 = 1e9;
+/// Enough to refute a typical automaton of a formula.
+const FIRST: u64 = 2_000;
+/// A proof starts afresh in each round. With this growth, all its earlier tries cost a third of the
+/// last one.
+const GROWTH: u64 = 4;
+/// For the same reason a proof gets this many times the steps of the search, which loses no work.
+const PROOF_SHARE: u64 = 4;
+/// The first two rounds test chains in the cheap way only.
+const FIRST_THOROUGH: u64 = 32_000;
+/// The first round has no games, as most automata are refuted in it.
+const FIRST_WITH_GAMES: u64 = 8_000;
+/// From here on the automaton is not an easy one, and it pays to make the problem smaller.
+const FIRST_WITH_SHORTCUTS: u64 = 32_000;
+/// Until here the games go first, as a win in one of them is the plainest proof.
+const FIRST_IMPATIENT: u64 = 128_000;
+/// Drawn chains find what they can find early, so they stop at this many steps for each edge.
+const SAMPLING_PER_EDGE: u64 = 40_000;
+/// Each further mark multiplies the work of bounded ranks, and small witnesses need few.
+pub(super) const MOST_MARKS: u8 = 4;
+/// On a separated pair, nested lookahead would go deeper for ever. Proofs seldom need half of this.
+pub(super) const MOST_DEPTH: usize = 8;
+/// Nested lookahead proves far more for its steps than the exact game. But only the game finds
+/// chains, so it gets one part in this many.
+pub(super) const EXACT_GAME_PART: u64 = 8;
+/// After each narrow exact game, the one in which she tracks all gets this many times its steps.
+pub(super) const TRACKING_SHARE: u64 = 4;
+
+/// The steps that an effort stands for.
+#[doc(hidden)]
+pub fn steps_for(effort: f64) -> u64 {
+    (effort * USUAL_STEPS) as u64
+}
+
+/// One turn of each method, by its length.
+#[derive(Clone, Copy)]
+pub(super) struct Round(u64);
+
+impl Round {
+    pub(super) const FIRST: Self = Self(FIRST);
+    /// For methods that have no others to make way for.
+    pub(super) const ENDLESS: Self = Self(u64::MAX);
+
+    pub(super) fn next(self) -> Self {
+        Self(self.0.saturating_mul(GROWTH))
+    }
+
+    /// For a search that goes on in the next round.
+    pub(super) fn search_steps(self) -> u64 {
+        self.0
+    }
+
+    /// For work that is lost unless it ends.
+    pub(super) fn proof_steps(self) -> u64 {
+        self.0.saturating_mul(PROOF_SHARE)
+    }
+
+    /// For the safety game, where he has no simple strategy. Then she is likely to win it, and the
+    /// proofs are likely to be in vain.
+    pub(super) fn pressing_steps(self) -> u64 {
+        self.proof_steps().saturating_mul(PROOF_SHARE)
+    }
+
+    /// For drawing chains; `None` once that has had its time.
+    pub(super) fn sampling_steps(self, edges: usize) -> Option<u64> {
+        let most = SAMPLING_PER_EDGE * edges as u64;
+        (self.0 / GROWTH <= most).then_some(self.0.min(most))
+    }
+
+    pub(super) fn is_thorough(self) -> bool {
+        self.0 >= FIRST_THOROUGH
+    }
+
+    pub(super) fn has_games(self) -> bool {
+        self.0 >= FIRST_WITH_GAMES
+    }
+
+    /// Whether to try the quotient, and a strategy that needs no subsets.
+    pub(super) fn has_shortcuts(self) -> bool {
+        self.0 >= FIRST_WITH_SHORTCUTS
+    }
+
+    /// Whether a method may start before the cheaper ones have ended.
+    pub(super) fn is_impatient(self) -> bool {
+        self.0 >= FIRST_IMPATIENT
+    }
+}
+
+/// Gives `work` up to `steps`, and `None` if it needs more. Every other limit is passed on.
+pub(super) fn within<T>(
+    steps: u64,
+    budget: &Budget,
+    work: impl FnOnce(&Budget) -> Result<T, Limit>,
+) -> Result<Option<T>, Limit> {
+    match work(&budget.with_steps(steps)) {
+        Err(Limit::Effort) => budget.check().map(|()| None),
+        other => other.map(Some),
+    }
+}
