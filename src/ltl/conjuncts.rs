@@ -39,6 +39,15 @@ impl Formula {
         conjuncts
     }
 
+    /// The disjunction with a formula over the same propositions.
+    pub(crate) fn or(mut self, other: Self) -> Self {
+        debug_assert_eq!(self.propositions, other.propositions);
+        let back = other.size() as u32 + 1;
+        self.nodes.extend(other.nodes);
+        self.nodes.push(Node::Binary(Binary::Or, back));
+        self
+    }
+
     fn cut(&self, piece: Piece) -> Self {
         let mut nodes = self.nodes[piece.start..=piece.root].to_vec();
         nodes.extend(piece.is_negated.then_some(Node::Unary(Unary::Not)));

@@ -108,8 +108,8 @@ impl Property {
         Ok(Self::gfm(&best::for_formula_on(formula, letters, options, budget)?))
     }
 
-    /// One automaton from those of the disjuncts, if `quick` finds them all and prefixes bear on at
-    /// most one. Their states then add up.
+    /// One automaton from those of the disjuncts, if `quick` finds them all. Their states add up.
+    /// Those on which prefixes bear count as one.
     fn of_disjuncts(
         formula: &Formula,
         quick: impl Fn(&Formula) -> Result<Option<Self>, Error>,
@@ -119,11 +119,11 @@ impl Property {
         for part in formula.negated().conjuncts().iter().map(Formula::negated) {
             if ltl::ignores_prefixes(&part, budget)? { &mut limits } else { &mut parts }.push(part);
         }
-        if parts.len() > 1 || parts.len() + limits.len() == 1 {
+        if limits.is_empty() || parts.len() + limits.len() == 1 {
             return Ok(None);
         }
         let mut union: Option<Automaton> = None;
-        for part in parts.iter().chain(&limits) {
+        for part in parts.into_iter().reduce(Formula::or).iter().chain(&limits) {
             let Some(Self { automaton, .. }) = quick(part)? else { return Ok(None) };
             union = Some(match union {
                 Some(others) => either_in_the_end(others, &automaton, budget)?,
