@@ -3,12 +3,12 @@
 use slimaut::ltl::Letters;
 use slimaut::{Construction, Error, best, reduce};
 
-use super::common::{BEST, Kind, kind};
+use super::batch;
+use super::common::{BEST, Common, Kind, kind};
 use super::input::{Input, InputArgs};
 use super::job::Job;
 use super::letters::{self, LetterArgs};
-use super::output::{self, Answer, AutomatonOutput};
-use super::{Common, Status, batch};
+use super::output::{self, Answer, AutomatonOutput, Status};
 
 /// Build a good-for-MDPs Büchi automaton
 #[derive(clap::Args)]

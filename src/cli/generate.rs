@@ -24,9 +24,9 @@ pub struct Args {
 #[derive(clap::Subcommand)]
 enum What {
     /// Random formulas, one a line
-    #[command(
-        after_help = "Example:\n  slimaut gen ltl --count 5 --size 10..20 --weights xor=0,equiv=0,U=2"
-    )]
+    #[command(after_help = "\
+Example:
+  slimaut gen ltl --count 5 --size 10..20 --weights xor=0,equiv=0,U=2")]
     Ltl {
         /// How many
         #[arg(long, short = 'n', value_name = "N", default_value_t = 1)]

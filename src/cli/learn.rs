@@ -8,15 +8,14 @@ use slimaut::mdp::{self, Checker, Estimate, Explore, Model, Observer, Options, P
 use slimaut::{Budget, Construction, Error, best, files};
 
 use super::batch;
-use super::common::{BEST, Kind, kind};
+use super::common::{BEST, Common, Kind, kind};
 use super::input::Input;
 use super::job::Job;
-use super::output::{self, Answer, one_line};
+use super::output::{self, Answer, Status, one_line};
 use super::plot::Curves;
 use super::solve::arguments::SubjectArgs;
 use super::solve::progress::Progress;
 use super::solve::subject::{Subject, counted};
-use super::{Common, Status};
 
 /// The points on a learning curve.
 const CHECKPOINTS: u64 = 50;

@@ -2,9 +2,10 @@
 
 use slimaut::Error;
 
+use super::batch;
+use super::common::Common;
 use super::input::InputArgs;
-use super::output::AutomatonOutput;
-use super::{Common, Status, batch};
+use super::output::{AutomatonOutput, Status};
 
 /// Shrink an automaton by simulation; one that is good for MDPs stays so
 #[derive(clap::Args)]

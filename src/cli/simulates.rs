@@ -15,7 +15,9 @@ use super::{batch, common};
 #[derive(clap::Args)]
 #[command(
     override_usage = "slimaut simulates [OPTIONS] DUPLICATOR SPOILER",
-    after_help = "Example:\n  slimaut simulates --game sim2 data/examples/gfa-or-gfb.hoa data/examples/gfa-or-gfb-det.hoa"
+    after_help = "\
+Example:
+  slimaut simulates --game sim2 data/examples/gfa-or-gfb.hoa data/examples/gfa-or-gfb-det.hoa"
 )]
 pub struct Args {
     #[command(flatten)]
@@ -115,7 +117,8 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
         } else if first_has_letters != second_has_letters
             && first.propositions() != second.propositions()
         {
-            let advice = "the letters of a BA file exclude each other, but the other automaton is free in any that it does not name";
+            let advice = "the letters of a BA file exclude each other, but the other automaton \
+                          is free in any that it does not name";
             job.warnings.push(advice.to_owned());
         }
         let (simulates, engine) = args.play(&first, &second, common.engine, &job.budget)?;
@@ -135,7 +138,12 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
                 one_line(&second_name),
                 args.game
             ),
-            json!({ "simulates": simulates, "spoiler": second_name, "game": args.game.to_string(), "engine": engine.name() }),
+            json!({
+                "simulates": simulates,
+                "spoiler": second_name,
+                "game": args.game.to_string(),
+                "engine": engine.name(),
+            }),
         ))
     }))
 }
@@ -148,8 +156,10 @@ fn two_inputs(input: &InputArgs, common: &Common) -> Result<(Input, Input), Erro
         ))
     };
     let mut inputs: Vec<Input> = Vec::new();
+    let is_stdin =
+        |origin: &Origin| matches!(origin, Origin::Automata(at) if at.as_os_str() == "-");
     match &input.origins[..] {
-        [first, second] if !matches!((first, second), (Origin::Automata(a), Origin::Automata(b)) if a == b && a.as_os_str() == "-") => {
+        [first, second] if !(is_stdin(first) && is_stdin(second)) => {
             for (origin, role) in [(first, "duplicator"), (second, "spoiler")] {
                 let found = origin.inputs(common).take(2).collect::<Result<Vec<_>, _>>()?;
                 if found.len() != 1 {

@@ -2,10 +2,11 @@
 
 use slimaut::Error;
 
+use super::batch;
+use super::common::Common;
 use super::input::{InputArgs, Origin};
 use super::letters::{self, LetterArgs};
-use super::output::AutomatonOutput;
-use super::{Common, Status, batch};
+use super::output::{AutomatonOutput, Status};
 
 const FILES: &str = "Files with one formula a line; `-` or nothing for standard input";
 

@@ -73,7 +73,8 @@ impl Component {
         for reached in 1.. {
             if sequences.len() > MAX_SEQUENCES {
                 return Err(Limit::Size(format!(
-                    "gaec:{length} is limited to {MAX_SEQUENCES} sequences of edges in one component of the spoiler, and this one has {} of length {reached}",
+                    "gaec:{length} is limited to {MAX_SEQUENCES} sequences of edges in one \
+                     component of the spoiler, and this one has {} of length {reached}",
                     sequences.len()
                 )));
             }

@@ -44,7 +44,8 @@ pub struct Difference {
 /// use slimaut::{Budget, Guard, format, gfm};
 ///
 /// let automaton = format::parse_str(include_str!("../../data/examples/fga.hoa"))?;
-/// let compare = |text: &str| gfm::compare(&automaton, &text.parse()?, &Guard::TRUE, &Budget::unlimited());
+/// let budget = Budget::unlimited();
+/// let compare = |text: &str| gfm::compare(&automaton, &text.parse()?, &Guard::TRUE, &budget);
 /// assert!(compare("FG a")?.is_none());
 /// assert!(compare("G a")?.is_some_and(|difference| difference.is_accepted));
 /// # Ok::<(), slimaut::Error>(())

@@ -172,11 +172,11 @@ impl<'a> Portfolio<'a> {
         Ok(None)
     }
 
-    /// The refuter with bounded ranks, which is the last resort of `witness`.
+    /// Bounded ranks: the last resort of `witness`, and far quicker to a chain than the exact game.
     fn rank(&mut self, round: Round, agenda: &mut Agenda, budget: &Budget) -> Proof {
         let rank = |refuter: &mut Refuter| refuter.rank(round, budget);
         if round.has_shortcuts()
-            && self.with_refuter(&[Method::Witness], agenda, budget, rank)? == Some(true)
+            && self.with_refuter(&REFUTING, agenda, budget, rank)? == Some(true)
             && round.sampling_steps(self.automaton.edge_count()).is_none()
         {
             agenda.end(Method::Witness);

@@ -7,6 +7,7 @@ impl Formula {
     /// Whether it holds on `prefix` followed by `cycle` for ever. An empty cycle is no word.
     ///
     /// Letters index [`Formula::propositions`]. This shares no code with the translator.
+    #[expect(clippy::missing_panics_doc, reason = "a formula has each operand before its operator")]
     pub fn holds(&self, prefix: &[Letter], cycle: &[Letter]) -> bool {
         if cycle.is_empty() {
             return false;

@@ -11,7 +11,7 @@ use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use serde_json::Value;
-use slimaut::{Automaton, Guard, Letter, PropId, StateId};
+use slimaut::{Automaton, Letter, PropId, StateId};
 
 pub struct Run {
     pub status: i32,
@@ -98,71 +98,6 @@ pub fn example(name: &str) -> Automaton {
 
 pub fn rng(seed: u64) -> Xoshiro256PlusPlus {
     Xoshiro256PlusPlus::seed_from_u64(seed)
-}
-
-/// An automaton of up to `states` states over `p0`, `p1`, …, with any guards and initial states.
-pub fn random_automaton(rng: &mut impl Rng, states: usize, propositions: usize) -> Automaton {
-    let mut automaton =
-        Automaton::new((0..propositions).map(|index| format!("p{index}")).collect());
-    let states = rng.random_range(1..=states);
-    let (accepting, forward) = (rng.random_range(0.15..0.6), rng.random_bool(0.5));
-    automaton.add_initial(StateId::new(0));
-    if rng.random_bool(0.15) {
-        automaton.add_initial(StateId::new(rng.random_range(0..states)));
-    }
-    for source in 0..states {
-        for _ in 0..rng.random_range(1..=4) {
-            let cube = |rng: &mut dyn rand::RngCore| {
-                let literals = (0..propositions)
-                    .map(|index| (PropId::new(index), rng.random_range(0..2 * propositions + 1)));
-                Guard::cube(
-                    literals.filter(|&(_, draw)| draw < 2).map(|(read, draw)| (read, draw == 1)),
-                )
-            };
-            let guard = if rng.random_bool(0.25) {
-                cube(rng).minus(&cube(rng)).or(&cube(rng).and(&cube(rng)))
-            } else {
-                cube(rng)
-            };
-            // Mostly forward edges give several components, as automata from formulas have.
-            let least = if forward && rng.random_bool(0.85) { source } else { 0 };
-            let target = StateId::new(rng.random_range(least..states));
-            automaton.add_edge(StateId::new(source), guard, target, rng.random_bool(accepting));
-        }
-    }
-    automaton
-}
-
-/// An automaton of up to `states` states that waits in its first one, and then guesses a nearly
-/// deterministic continuation. These are the ones on which the games differ.
-pub fn random_guesser(rng: &mut impl Rng, states: usize, propositions: usize) -> Automaton {
-    let mut automaton =
-        Automaton::new((0..propositions).map(|index| format!("p{index}")).collect());
-    let (states, waiting) = (rng.random_range(3..=states), StateId::new(0));
-    automaton.add_initial(waiting);
-    automaton.add_edge(waiting, Guard::TRUE, waiting, false);
-    for source in 0..states {
-        for bits in 0..1_usize << propositions {
-            let letter = Guard::cube(
-                (0..propositions).map(|index| (PropId::new(index), bits >> index & 1 == 1)),
-            );
-            let edges = if source == 0 { 2 } else { [0, 1, 1, 1, 1, 1, 2][rng.random_range(0..7)] };
-            for _ in 0..edges {
-                let target = if source > 0 && rng.random_bool(0.6) {
-                    source
-                } else {
-                    rng.random_range(1..states)
-                };
-                automaton.add_edge(
-                    StateId::new(source),
-                    letter.clone(),
-                    StateId::new(target),
-                    rng.random_bool(0.4),
-                );
-            }
-        }
-    }
-    automaton
 }
 
 /// A prefix and a cycle.

@@ -290,7 +290,8 @@ fn types_keep_their_fields_variants_and_traits() {
     }
     traits! {
         [StateId, PropId, Letter]: [Clone + Debug + Ord + Hash + Send + Sync];
-        [Guard, Edge, Engine, Game, Construction, Method]: [Clone + Debug + Eq + Hash + Send + Sync];
+        [Guard, Edge, Engine]: [Clone + Debug + Eq + Hash + Send + Sync];
+        [Game, Construction, Method]: [Clone + Debug + Eq + Hash + Send + Sync];
         [Automaton, Formula, Limit, InputError]: [Clone + Debug + Eq + Send + Sync];
         [Reward, Stage, Choice]: [Copy + Debug + Eq + Send + Sync];
         [Feedback, Checkpoint, Probability, RandomNba]: [Copy + Debug + PartialEq + Send + Sync];
