@@ -102,7 +102,9 @@ def measure(command: list[str], seconds: int) -> Result:
     ) as process:
         output = process.stdout.read() if process.stdout else ""
         _, status, usage = os.wait4(process.pid, 0)
-    value = float(json.loads(output.splitlines()[-1])["result"]) if status == 0 else None
+    row = json.loads(output.splitlines()[-1]) if status == 0 else {}
+    # Older binaries have only `probability`.
+    value = float(row["result" if "result" in row else "probability"]) if row else None
     return Result(value, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 

@@ -191,7 +191,7 @@ impl Args {
             ));
         }
         let model = &checker.model_for(&query, &job.budget, observer)?;
-        let (size, budget) = (subject.size(model, job), &job.budget);
+        let (size, budget) = (subject.size(&model.size(), job), &job.budget);
         let optimum = self.optimum(checker, &query, budget, observer)?;
         let (property, kind) = self.property(&query, model, budget)?;
         let learner = Learner::new(model, &property, &self.settings(), budget)?;

@@ -8,7 +8,7 @@ pub mod subject;
 use std::path::PathBuf;
 
 use slimaut::mdp::{self, Checker, Explore, Method, Observer, Options, Probability, Query};
-use slimaut::{Engine, Error, Source, format};
+use slimaut::{Error, Source, format};
 
 use self::arguments::SubjectArgs;
 use self::progress::Progress;
@@ -85,8 +85,9 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
     // The model is the batch's one input, and is named as a file of automata would be.
     let input = Input::Automaton(Source::new(subject.name(), ""));
     Ok(batch::run([Ok(input)].into_iter(), common, |_, job| {
-        let model = subject.checker(job)?.model(&job.budget, &Progress::new().observer())?;
-        let size = subject.size(&model, job).with("engine", Engine::Explicit.name());
+        let checker = subject.checker(job)?;
+        let size = checker.size(common.engine, &job.budget, &Progress::new().observer())?;
+        let size = subject.size(&size, job).with("engine", size.engine.name());
         Ok(Answer { text: format!("{}: {}\n", one_line(&job.name), size.text), ..size })
     }))
 }
@@ -141,7 +142,7 @@ impl Args {
         let (query, checker) = (self.query(subject, input, job)?, subject.checker(job)?);
         let mut found = checker.answer_with(&query, options, &job.budget, observer)?;
         self.write_files(&mut found, options, job)?;
-        let size = subject.size(found.model(), job);
+        let size = subject.size(found.size(), job);
         let kind = match (self.as_given, self.min) {
             (true, _) => "as-given probability ",
             (_, true) => "minimal probability ",

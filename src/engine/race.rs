@@ -14,7 +14,7 @@ const HEAD_START: u64 = 150_000;
 const SHORTEST_TURN: u64 = 30_000;
 /// The engine that has dealt with more states for each step gets turns this many times as long.
 const LEADER_SHARE: u64 = 16;
-const STACK_BYTES: usize = 64 << 20;
+pub(crate) const STACK_BYTES: usize = 64 << 20;
 
 const EXPLICIT: usize = 0;
 const SYMBOLIC: usize = 1;
@@ -30,6 +30,14 @@ impl Trust {
     pub(crate) const GAME: Self = Self(3);
     /// Most flaws are shallow, and the explicit engine explores only as far as it needs.
     pub(crate) const SAFETY: Self = Self(1);
+    /// The explicit engine may need only a small part of a vast model.
+    pub(crate) const MODEL: Self = Self(1);
+}
+
+/// For a symbolic engine that knows better than its pace tells: whether the explicit one is to
+/// lead. If not, the turns are as its [`Trust`] says.
+pub(crate) fn fall_behind(budget: &Budget, is_behind: bool) {
+    budget.report_progress(if is_behind { f64::NEG_INFINITY } else { 0.0 });
 }
 
 /// The result, and the engine that found it.

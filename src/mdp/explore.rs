@@ -16,15 +16,27 @@ use super::{Model, Observer, Program, Stage};
 use crate::{Budget, Error, Limit, Source};
 
 /// Numbers packed states in the order they are found.
-struct StateTable {
+pub(super) struct StateTable {
     words: usize,
     states: Vec<u64>,
     numbers: HashTable<u32>,
 }
 
 impl StateTable {
+    pub fn new(words: usize) -> Self {
+        Self { words, states: Vec::new(), numbers: HashTable::new() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.numbers.len()
+    }
+
+    pub fn state(&self, number: usize) -> &[u64] {
+        &self.states[number * self.words..][..self.words]
+    }
+
     #[inline]
-    fn number(&mut self, state: &[u64]) -> Result<u32, Limit> {
+    pub fn number(&mut self, state: &[u64]) -> Result<u32, Limit> {
         let hash =
             |state: &[u64]| state.iter().fold(0, |hash, word| FxBuildHasher.hash_one(hash ^ word));
         let stored = |number: &u32| &self.states[*number as usize * self.words..][..self.words];
@@ -61,11 +73,11 @@ impl<'a> Explorer<'a> {
         observer: Observer<'a>,
     ) -> Result<Self, Error> {
         let words = program.words();
-        let mut table = StateTable { words, states: Vec::new(), numbers: HashTable::new() };
+        let mut table = StateTable::new(words);
         program.initial_states(budget, |state| Ok(table.number(state).map(drop)?))?;
         Ok(Self {
             program,
-            initial_count: table.numbers.len(),
+            initial_count: table.len(),
             table,
             deadlocks: FixedBitSet::new(),
             successors: Successors::new(program),
@@ -77,11 +89,11 @@ impl<'a> Explorer<'a> {
     }
 
     pub fn found(&self) -> usize {
-        self.table.numbers.len()
+        self.table.len()
     }
 
     pub fn packed(&self, number: usize) -> &[u64] {
-        &self.table.states[number * self.table.words..][..self.table.words]
+        self.table.state(number)
     }
 
     /// Adds the choices of a state to `transitions`, as its next state. One with no enabled command
@@ -90,27 +102,11 @@ impl<'a> Explorer<'a> {
         if number.is_multiple_of(STATES_PER_REPORT) {
             (self.observer)(Stage::Model, number, self.found());
         }
-        let Self { table, state, branches, budget, program, .. } = self;
-        let words = table.words;
-        state.copy_from_slice(&table.states[number * words..][..words]);
-        let mut count = 0;
-        self.successors.for_each_choice(state, budget, |choice| {
-            count += 1;
-            for (successor, probability) in choice.successors() {
-                budget.spend(words)?;
-                branches.push((table.number(successor)?, probability));
-            }
-            if !program.is_chain() {
-                add_choice(transitions, branches, 1)?;
-            }
-            Ok(())
-        })?;
-        if count == 0 {
+        let Self { table, state, branches, successors, budget, .. } = self;
+        state.copy_from_slice(table.state(number));
+        let number_of = |successor: &[u64]| table.number(successor);
+        if !add_choices(successors, state, number_of, branches, transitions, budget)? {
             self.deadlocks.grow_and_insert(number);
-            branches.push((number as u32, 1.0));
-        }
-        if !branches.is_empty() {
-            add_choice(transitions, branches, count.max(1))?;
         }
         Ok(transitions.end_state()?)
     }
@@ -156,11 +152,53 @@ impl Model {
     /// The initial states alone, with their successors left out.
     pub(super) fn initial_part(program: &Arc<Program>, budget: &Budget) -> Result<Self, Error> {
         let explorer = Explorer::new(program, budget, &|_, _, _| {})?;
-        let mut transitions = Transitions::default();
-        (0..explorer.found()).try_for_each(|_| transitions.add_absorbing_state())?;
-        let cut = (0..explorer.found()).collect();
-        Ok(explorer.finish(transitions, cut))
+        Ok(Self::of_initial_states(program, explorer.table.states)?)
     }
+
+    /// The same for some initial states, packed one after the other.
+    pub(super) fn of_initial_states(
+        program: &Arc<Program>,
+        states: Vec<u64>,
+    ) -> Result<Self, Limit> {
+        let (initial_count, mut transitions) =
+            (states.len() / program.words(), Transitions::default());
+        (0..initial_count).try_for_each(|_| transitions.add_absorbing_state())?;
+        let cut = (0..initial_count).collect();
+        let space = Space { states, initial_count, cut, transitions, ..Space::default() };
+        Ok(Self::new(Arc::clone(program), space))
+    }
+}
+
+/// Adds the choices of a packed state, and tells whether a command is enabled there. If none is, it
+/// adds a self-loop. `branches` is an empty buffer.
+#[inline]
+pub(super) fn add_choices(
+    successors: &mut Successors<'_>,
+    state: &[u64],
+    mut number_of: impl FnMut(&[u64]) -> Result<u32, Limit>,
+    branches: &mut Vec<(u32, f64)>,
+    transitions: &mut Transitions,
+    budget: &Budget,
+) -> Result<bool, Error> {
+    let (is_chain, mut count) = (successors.is_chain(), 0);
+    successors.for_each_choice(state, budget, |choice| {
+        count += 1;
+        for (successor, probability) in choice.successors() {
+            budget.spend(state.len())?;
+            branches.push((number_of(successor)?, probability));
+        }
+        if !is_chain {
+            add_choice(transitions, branches, 1)?;
+        }
+        Ok(())
+    })?;
+    if count == 0 {
+        branches.push((number_of(state)?, 1.0));
+    }
+    if !branches.is_empty() {
+        add_choice(transitions, branches, count.max(1))?;
+    }
+    Ok(count > 0)
 }
 
 /// Empties `branches`, which sum to `total`, into a new choice.

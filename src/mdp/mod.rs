@@ -43,9 +43,11 @@ mod probability;
 mod product;
 mod progress;
 mod property;
+mod size;
 mod solution;
 mod solver;
 mod strategy;
+mod symbolic;
 mod transitions;
 
 pub use check::{Answer, Checker, Explore, Method, Options, Value};
@@ -57,6 +59,7 @@ pub use probability::Probability;
 pub use progress::{Observer, Stage};
 pub(crate) use property::Stepper;
 pub use property::{Choice, Property};
+pub use size::Size;
 #[doc(hidden)]
 pub use solution::check_precision;
 pub use solution::{DEFAULT_PRECISION, Solution};

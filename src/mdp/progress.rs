@@ -14,6 +14,10 @@ pub enum Stage {
     Values,
     /// Running episodes of learning.
     Episodes,
+    /// Finding the reachable states as a BDD. It tells only how many are known.
+    Reachable,
+    /// Finding the states of value 0 and 1 as BDDs. It has no items.
+    Fixpoints,
 }
 
 /// Is told the stage, how many of its items are done, and how many are known so far.

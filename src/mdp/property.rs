@@ -13,7 +13,9 @@ pub(crate) use self::stepper::Stepper;
 use super::Probability;
 use crate::automata::complement::complement_from_each_state;
 use crate::gfm::{self, CheckOptions, Gfm, Verdict};
-use crate::{Automaton, Budget, Construction, Error, LazyAutomaton, Letter, Limit, PropId, best};
+use crate::{
+    Automaton, Budget, Construction, Error, LazyAutomaton, Letter, Limit, PropId, best, ltl,
+};
 
 /// The work spent on proving an automaton good for MDPs, before it is made so.
 const PROOF_STEPS: u64 = 2_000_000;
@@ -157,6 +159,24 @@ impl Property {
             }
         }
         work(self, budget)
+    }
+
+    /// One automaton for all of it, and the construction that is still to be applied to that.
+    pub(super) fn whole(
+        &self,
+        budget: &Budget,
+    ) -> Result<(Arc<Automaton>, Option<Construction>), Limit> {
+        self.automaton.validate()?;
+        let own = Arc::clone(&self.automaton);
+        Ok(match &self.plan {
+            Plan::AsGiven => (own, None),
+            Plan::Construction(kind) => (own, Some(*kind)),
+            Plan::Any => (own, Some(Construction::Slim)),
+            Plan::Conjuncts(conjuncts) => {
+                let whole = ltl::translate_on(&conjuncts.whole, &conjuncts.letters, budget)?;
+                (Arc::new(whole), Some(Construction::Slim))
+            }
+        })
     }
 
     pub(crate) fn unfold(&self, budget: &Budget) -> Result<Stepper, Limit> {

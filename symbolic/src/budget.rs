@@ -43,6 +43,24 @@ pub trait Pacer: Send + Sync {
     fn progress(&self, states: f64);
 }
 
+/// Charges the steps of one budget to another.
+struct Forwarder {
+    to: Budget,
+    told: AtomicU64,
+}
+
+impl Pacer for Forwarder {
+    fn poll(&self, spent: u64) -> Result<(), Limit> {
+        let new = spent.saturating_sub(self.told.fetch_max(spent, Relaxed));
+        self.to.spent.fetch_add(new, Relaxed);
+        self.to.check()
+    }
+
+    fn progress(&self, states: f64) {
+        self.to.report_progress(states);
+    }
+}
+
 /// What a computation may spend. The default has no limit.
 ///
 /// Work is counted in steps of roughly one hash-table access. Steps do not depend on the machine,
@@ -82,6 +100,19 @@ impl Budget {
     #[doc(hidden)]
     pub fn with_pacer(&self, pacer: Arc<dyn Pacer>) -> Self {
         Self { pacer: Some(pacer), ..self.clone() }
+    }
+
+    #[doc(hidden)]
+    pub fn with_half_the_memory(&self) -> Self {
+        Self { memory: self.memory.map(|(bytes, gauge)| (bytes / 2, gauge)), ..self.clone() }
+    }
+
+    /// This budget, with a count of steps that others who draw on it do not change.
+    #[doc(hidden)]
+    pub fn with_own_steps(&self) -> Self {
+        let last_step = self.last_step.map(|last| last.saturating_sub(self.spent()));
+        let pacer = Arc::new(Forwarder { to: self.clone(), told: AtomicU64::new(0) });
+        Self { last_step, spent: Arc::default(), pacer: Some(pacer), ..self.clone() }
     }
 
     #[doc(hidden)]
@@ -178,6 +209,15 @@ mod tests {
         assert_eq!(budget.attempt(10, |inner| inner.spend(11)), Ok(None));
         assert_eq!(budget.attempt(10, |inner| inner.spend(10)), Ok(Some(())));
         assert_eq!(budget.attempt(1000, |inner| inner.spend(90)), Err(Limit::Effort));
+    }
+
+    #[test]
+    fn own_steps_are_charged_to_the_parent_but_not_the_other_way() {
+        let parent = Budget::unlimited();
+        let own = parent.with_own_steps().with_steps(10_000);
+        assert_eq!(parent.spend(20_000).and(own.spend(5000)), Ok(()));
+        assert_eq!((own.spent(), parent.spent()), (5000, 25_000));
+        assert_eq!(parent.with_steps(10).with_own_steps().spend(11), Err(Limit::Effort));
     }
 
     #[test]

@@ -31,6 +31,7 @@ mod forest;
 mod game;
 pub mod graph;
 mod guard;
+pub mod model;
 mod query;
 mod reach;
 mod set;

@@ -12,6 +12,7 @@ mod properties;
 mod published;
 mod random;
 mod random_properties;
+mod symbolic;
 mod syntax;
 
 use std::cell::Cell;

@@ -299,7 +299,7 @@ fn only_the_needed_part_is_listed() {
 fn no_flag_is_ignored() {
     let property = r#"Pmax=? [ F G "island" ]"#;
     for (flags, expected) in [
-        (&["--engine", "symbolic"][..], "no symbolic engine"),
+        (&["--engine", "symbolic", "--explore", "needed"][..], "takes the whole model"),
         (&["--min"], "write `Pmin=?`"),
         (&["--property", "1"], "needs a property file"),
         (&["--values", "v.csv", "--explore", "needed"], "need the whole model"),

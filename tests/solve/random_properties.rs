@@ -26,7 +26,7 @@ fn path() -> impl Strategy<Value = String> {
     })
 }
 
-fn property() -> impl Strategy<Value = String> {
+pub fn property() -> impl Strategy<Value = String> {
     (select(&["min", "max"][..]), path()).prop_map(|(side, path)| format!("P{side}=? [ {path} ]"))
 }
 

@@ -33,11 +33,13 @@ impl Progress {
                 Stage::Model => "exploring the model",
                 Stage::Product => "building the product",
                 Stage::EndComponents => "finding end components",
+                Stage::Reachable => "finding the states",
+                Stage::Fixpoints => "deciding 0 and 1",
                 Stage::Episodes => "learning",
                 _ => "computing values",
             });
             self.bar.update(|state| {
-                state.set_len(known as u64);
+                state.set_len(known.max(done) as u64);
                 state.set_pos(done as u64);
             });
         }

@@ -68,6 +68,6 @@ fn bounds([least, greatest]: [Estimate; 2]) -> String {
 pub fn show(range: [Estimate; 2], found: &mdp::Answer, precision: f64) -> String {
     let digits = (-precision.log10()).round().max(2.0) as usize;
     let [least, greatest] = range.map(|number| format!("{number:.digits$}"));
-    let by = if found.model().initial_count() > 1 { ", by initial state" } else { "" };
+    let by = if found.size().initial_states > 1_u8.into() { ", by initial state" } else { "" };
     if least == greatest { least } else { format!("from {least} to {greatest}{by}") }
 }

@@ -5,10 +5,11 @@ use std::path::Path;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+use num_bigint::BigUint;
 use rustc_hash::FxHashMap;
-use serde_json::json;
-use slimaut::mdp::{Checker, Model, PropertyFile, Query};
-use slimaut::{Error, Source};
+use serde_json::{Value as Json, json};
+use slimaut::mdp::{Checker, PropertyFile, Query, Size};
+use slimaut::{Engine, Error, Source};
 
 use super::arguments::{SubjectArgs, is_standard_input, read};
 use crate::cli::common::Common;
@@ -187,38 +188,44 @@ impl<'a> Subject<'a> {
 
     /// The size of a model, or of the part that was listed; the text has no line end. The first
     /// model with deadlocks draws a warning.
-    pub fn size(&self, model: &Model, job: &mut Job) -> Answer {
-        if let Some(first) = model.deadlocks().next()
+    pub fn size(&self, size: &Size, job: &mut Job) -> Answer {
+        if let Some(first) = &size.first_deadlock
             && !self.has_warned_of_deadlocks.swap(true, Relaxed)
         {
-            let (name, count) = (one_line(&self.name()), counted(model.deadlock_count(), "state"));
+            let (name, count) = (one_line(&self.name()), counted(&size.deadlocks, "state"));
             job.warnings.push(format!(
                 "{name}: no command is enabled in {count}; each deadlock gets a self-loop; the \
                  first is {first}"
             ));
         }
-        let initial = match model.initial_count() {
-            1 => String::new(),
+        let initial = match &size.initial_states {
+            count if *count == 1_u8.into() => String::new(),
             count => format!(" ({count} initial)"),
         };
-        let states = counted(model.state_count(), "state") + &initial;
-        let choices = counted(model.choice_count(), "choice");
-        let text = match model.is_whole() {
-            true => {
-                format!("{states}, {choices}, {}", counted(model.transition_count(), "transition"))
-            }
+        let states = counted(&size.states, "state") + &initial;
+        let choices = counted(&size.choices, "choice");
+        let text = match size.is_whole {
+            true => format!("{states}, {choices}, {}", counted(&size.transitions, "transition")),
             false => format!("{states} needed"),
         };
-        let of_whole = |count: usize| model.is_whole().then_some(count);
+        let of_whole = |count| size.is_whole.then(|| exact(count));
         let keys = json!({
-            "model_states": of_whole(model.state_count()),
-            "model_choices": of_whole(model.choice_count()),
-            "model_transitions": of_whole(model.transition_count()),
-            "initial_states": model.initial_count(),
-            "deadlocks": of_whole(model.deadlock_count()),
-            "explored_states": model.state_count(),
+            "model_states": of_whole(&size.states),
+            "model_choices": of_whole(&size.choices),
+            "model_transitions": of_whole(&size.transitions),
+            "initial_states": exact(&size.initial_states),
+            "deadlocks": of_whole(&size.deadlocks),
+            "explored_states": (size.engine == Engine::Explicit).then(|| exact(&size.states)),
         });
         Answer::new(text, keys)
+    }
+}
+
+/// A number, or a string from 2^53 on, where many readers of JSON would round it.
+fn exact(count: &BigUint) -> Json {
+    match u64::try_from(count) {
+        Ok(small) if small >> f64::MANTISSA_DIGITS == 0 => small.into(),
+        _ => count.to_string().into(),
     }
 }
 
@@ -234,6 +241,7 @@ fn again(error: &Error) -> Error {
     }
 }
 
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+pub fn counted(count: impl ToString, noun: &str) -> String {
+    let count = count.to_string();
+    format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use super::options::Options;
 use crate::files::{spreadsheet_text, write_whole};
-use crate::mdp::{Estimate, Model, Solution, Strategy};
+use crate::mdp::prism::Type;
+use crate::mdp::{Estimate, Model, Query, Size, Solution, Strategy};
 use crate::{Budget, Engine, Error};
 
 /// The value of a query in a state.
@@ -31,6 +32,7 @@ pub(super) struct Findings {
 /// What a [`Checker`](super::Checker) found for a query.
 pub struct Answer {
     model: Model,
+    size: Size,
     findings: Option<Findings>,
     is_boolean: bool,
     has_every_state: bool,
@@ -45,13 +47,15 @@ impl Answer {
 
     pub(super) fn new(
         model: Model,
+        size: Size,
         findings: Option<Findings>,
-        is_boolean: bool,
+        query: &Query,
         options: &Options,
         solution: Option<Solution<'static>>,
     ) -> Self {
         let (has_every_state, has_policy) = (options.every_state, options.policy);
-        Self { model, findings, is_boolean, has_every_state, has_policy, solution }
+        let is_boolean = query.kind == Type::Bool;
+        Self { model, size, findings, is_boolean, has_every_state, has_policy, solution }
     }
 
     /// The value; with several initial states, the least, so a Boolean must hold in all of them.
@@ -62,11 +66,12 @@ impl Answer {
     /// For a number, the least and the greatest over the initial states if there are several, or
     /// the two ends of `filter(range, …)`.
     pub fn range(&self) -> Option<[Estimate; 2]> {
-        let is_range = self.model.initial_count() > 1 || self.findings.as_ref()?.greatest.is_some();
+        let is_range =
+            self.size.initial_states > 1_u8.into() || self.findings.as_ref()?.greatest.is_some();
         self.ends().filter(|_| is_range && !self.is_boolean)
     }
 
-    /// The value in each initial state.
+    /// The value in each initial state of [`Answer::model`].
     pub fn by_initial_state(&self) -> Vec<Value> {
         (0..self.model.initial_count()).map(|state| self.value_in(state)).collect()
     }
@@ -126,19 +131,25 @@ impl Answer {
     }
 
     /// The states that were listed: see [`Model::is_whole`]. If several operators each listed their
-    /// own part, it is the largest.
+    /// own part, it is the largest. With the symbolic engine it has the initial states alone, and
+    /// of more than 65,536 only some for each value.
     pub fn model(&self) -> &Model {
         &self.model
     }
 
-    /// The product of the outermost `P` operator, if one was built.
+    /// The size of the whole model if that was counted, and else that of [`Answer::model`].
+    pub fn size(&self) -> &Size {
+        &self.size
+    }
+
+    /// The product of the outermost `P` operator, if one was listed.
     pub fn solution(&self) -> Option<&Solution<'static>> {
         self.solution.as_ref()
     }
 
     /// The engine that found it.
     pub fn engine(&self) -> Engine {
-        Engine::Explicit
+        self.size.engine
     }
 
     fn ends(&self) -> Option<[Estimate; 2]> {

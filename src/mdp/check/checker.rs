@@ -4,18 +4,23 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::answer::Answer;
+use super::engines::Job;
 use super::evaluate::Evaluation;
+use super::on_sets;
 use super::options::{Explore, Options};
 use crate::mdp::needed::Watcher;
 use crate::mdp::prism::{Column, Goal, Vocabulary};
-use crate::mdp::{Model, Observer, Program, PropertyFile, Query, explicit};
-use crate::{Automaton, Budget, Error, InputError, Limit, Source};
+use crate::mdp::symbolic::Encoded;
+use crate::mdp::{Model, Observer, Program, PropertyFile, Query, Size, explicit};
+use crate::{Automaton, Budget, Engine, Error, InputError, Limit, Source};
 
 /// The share of the time that the whole model gets, where a part of it could stand in. Solving
 /// takes at least a third as long as listing, so more would not lead to an answer.
 const SHARE_FOR_WHOLE: f64 = 0.75;
 /// A timeout is tried again only with this many times as long.
 const WORTH_RETRYING: f64 = 1.2;
+/// Where the whole model is too large for a policy, its needed part gets these few seconds.
+const STEPS_FOR_PART: u64 = 100_000_000;
 
 /// Reads and answers queries about one model, whose states it lists at most once in full.
 #[derive(Debug)]
@@ -235,9 +240,79 @@ impl Checker {
                     .to_owned(),
             ));
         }
+        let (program, is_part_enough) =
+            (&self.vocabulary.program, self.part_is_enough(query, options, budget)?);
+        let explicit =
+            |budget: &Budget| self.by_listing(query, options, is_part_enough, budget, observer);
+        let job = Job { program, explicit: &explicit, needs_whole: !is_part_enough, observer };
+        let engine = match options.explore {
+            Some(Explore::Needed) => Engine::Explicit,
+            _ => self.engine(options.engine)?,
+        };
+        let Some(need) = options.need_for_list() else {
+            let on_sets =
+                |model: &Encoded<'_>| on_sets::answer(query, options, program, model, observer);
+            return job.run(engine, budget, &on_sets);
+        };
+        match job.list(need, engine, budget) {
+            Err(Error::Limit(refusal @ Limit::Size(_)))
+                if is_part_enough && engine == Engine::Auto =>
+            {
+                let budget = &budget.with_steps(STEPS_FOR_PART);
+                let frame = Model::initial_part(program, budget)?;
+                match Evaluation::new(query, options, frame, budget, observer).answer() {
+                    Err(Error::Limit(_)) => Err(refusal.into()),
+                    answer => answer,
+                }
+            }
+            answer => answer,
+        }
+    }
+
+    /// The size of the whole model.
+    ///
+    /// # Errors
+    /// As [`Model::explore`], and if the engine cannot take the model.
+    pub fn size(
+        &self,
+        engine: Engine,
+        budget: &Budget,
+        observer: Observer<'_>,
+    ) -> Result<Size, Error> {
+        let explicit = |budget: &Budget| Ok(self.model(budget, observer)?.size());
+        let job = Job {
+            program: &self.vocabulary.program,
+            explicit: &explicit,
+            needs_whole: true,
+            observer,
+        };
+        job.run(self.engine(engine)?, budget, &|model| Ok(model.size()?))
+    }
+
+    /// The engine to run, if this one is asked for.
+    fn engine(&self, asked: Engine) -> Result<Engine, Error> {
+        match (asked, self.vocabulary.program.is_listing()) {
+            (Engine::Symbolic, true) => Err(Error::Invalid(
+                "the symbolic engine needs a model in the PRISM language, and this one lists its \
+                 states"
+                    .to_owned(),
+            )),
+            (Engine::Auto, _) if self.is_listed => Ok(Engine::Explicit),
+            _ => Ok(asked),
+        }
+    }
+
+    fn by_listing(
+        &self,
+        query: &Query,
+        options: &Options,
+        is_part_enough: bool,
+        budget: &Budget,
+        observer: Observer<'_>,
+    ) -> Result<Answer, Error> {
         let on = |frame| Evaluation::new(query, options, frame, budget, observer).answer();
         let on_part = || on(Model::initial_part(&self.vocabulary.program, budget)?);
-        if !self.part_is_enough(query, options, budget)? {
+        if !is_part_enough {
             return on(self.model(budget, observer)?);
         }
         if options.explore.is_some() || !(query.is_plain() || options.policy) {

@@ -1,26 +1,19 @@
-//! Evaluates a query from its innermost column outwards, ever more precisely until it is settled.
+//! Evaluates a query with the explicit engine, from its innermost column outwards.
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::answer::{Answer, Findings};
-use super::filter;
 use super::operator::{self, Outcome, Request};
 use super::options::Options;
+use super::{filter, settling};
 use crate::mdp::labelling::{Labelling, Reader, Values, work};
 use crate::mdp::needed::{self, Watcher};
-use crate::mdp::prism::{Column, Expression, Objective, Type};
-use crate::mdp::probability::BELOW_ONE;
-use crate::mdp::solver::{Accuracy, FINEST_PRECISION};
-use crate::mdp::{Estimate, Model, Observer, Probability, Query, Solution};
+use crate::mdp::prism::{Column, Expression, Objective};
+use crate::mdp::solver::Accuracy;
+use crate::mdp::{Model, Observer, Query, Solution};
 use crate::{Budget, Error};
-
-/// The precision tried between the one asked for and the finest.
-const MIDDLE_PRECISION: f64 = 1e-9;
-/// The solver's bounds hold up to rounding. Before anything is decided on them, they are widened by
-/// this share, and so a near tie is left to the fractions.
-const MARGIN: f64 = 1e-11;
 
 pub(super) struct Evaluation<'a> {
     query: &'a Query,
@@ -50,48 +43,13 @@ impl<'a> Evaluation<'a> {
         Self { query, options, frame, parts, is_everywhere, solution, budget, observer }
     }
 
-    fn accuracies(&self) -> Vec<Accuracy> {
-        let asked = self.options.precision;
-        let finer = [MIDDLE_PRECISION, FINEST_PRECISION].into_iter().filter(|&finer| finer < asked);
-        [asked].into_iter().chain(finer).map(Accuracy::Within).chain([Accuracy::Exact]).collect()
-    }
-
     pub fn answer(mut self) -> Result<Answer, Error> {
-        let mut findings = None;
-        for accuracy in self.accuracies() {
-            findings = self.findings(accuracy)?;
-            if findings.as_ref().is_some_and(|findings| self.is_settled(findings, accuracy)) {
-                return Ok(self.conclude(findings));
-            }
-        }
-        // A Boolean that is open only in some states still has a value in the others.
-        let findings = findings.filter(|_| self.query.kind == Type::Bool);
-        Ok(self.conclude(findings))
-    }
-
-    fn conclude(self, findings: Option<Findings>) -> Answer {
+        let findings = settling::settle(self.query, self.options, |at| self.findings(at))?;
         let parts = self.parts.into_iter().map(|(column, (model, _))| (column, model));
         let largest = parts.max_by_key(|(column, model)| (model.state_count(), *column));
         let model = largest.map_or(self.frame, |(_, model)| model);
-        Answer::new(model, findings, self.query.kind == Type::Bool, self.options, self.solution)
-    }
-
-    fn is_settled(&self, findings: &Findings, accuracy: Accuracy) -> bool {
-        let is_last = matches!(accuracy, Accuracy::Exact | Accuracy::Within(FINEST_PRECISION));
-        let is_narrow = |estimate: &Estimate| {
-            // A difference of close numbers may never be known to a relative precision.
-            let scale = if is_last { estimate.value.abs().max(1.0) } else { estimate.value.abs() };
-            estimate.upper - estimate.lower <= (self.options.precision + 4.0 * MARGIN) * scale
-        };
-        let mut all = findings.values.iter().chain(&findings.greatest);
-        match self.query.kind {
-            _ if self.query.is_probability() => true,
-            Type::Bool if !self.options.every_state && all.clone().any(|one| one.upper == 0.0) => {
-                true
-            }
-            Type::Bool | Type::Int => all.all(Estimate::is_exact),
-            _ => all.all(is_narrow),
-        }
+        let size = model.size();
+        Ok(Answer::new(model, size, findings, self.query, self.options, self.solution))
     }
 
     /// `None` if a part of the query is undecided at this accuracy.
@@ -164,17 +122,7 @@ impl<'a> Evaluation<'a> {
         let Outcome { values, is_exact, solution } =
             operator::solve(model, labelling, request, self.budget, self.observer)?;
         self.solution = solution.filter(|_| is_main);
-        let is_result = is_main && self.query.is_probability();
-        let estimate = |probability: Probability| {
-            let Probability { value, lower, upper } = probability;
-            if is_result || lower == upper {
-                return probability.into();
-            }
-            // It is known to be neither 0 nor 1, which settles those thresholds.
-            let margin = if is_exact { 0.0 } else { MARGIN };
-            let lower = (lower * (1.0 - margin)).clamp(0_f64.next_up(), BELOW_ONE.next_down());
-            Estimate { value, lower, upper: (upper * (1.0 + margin)).min(BELOW_ONE) }
-        };
+        let estimate = settling::estimator(self.query, index, is_exact);
         Ok(Some(Values::ByState(values.into_iter().map(estimate).collect())))
     }
 
@@ -206,7 +154,7 @@ impl<'a> Evaluation<'a> {
         else {
             return Err(Error::Invalid("the property has no single outermost `P`".to_owned()));
         };
-        for accuracy in self.accuracies() {
+        for accuracy in settling::accuracies(self.options) {
             if let Some(columns) = self.columns(index, accuracy)?
                 && let Some((model, labelling)) = self.labelled(index, objective, &columns)?
             {

@@ -2,10 +2,13 @@
 
 mod answer;
 mod checker;
+mod engines;
 mod evaluate;
 mod filter;
+mod on_sets;
 mod operator;
 mod options;
+mod settling;
 
 pub use answer::{Answer, Value};
 pub use checker::Checker;

@@ -1,7 +1,4 @@
-//! The explicit engine's answer to one `P` operator.
-//!
-//! All that [`solve`] needs to know of the rest of a query is the labelling. Another engine takes
-//! its place by giving the same [`Outcome`] for the same [`Objective`].
+//! The automaton for one `P` operator, and the explicit engine's answer to it.
 
 use super::options::{Method, Options};
 use crate::ltl::{self, Formula, Letters};
@@ -53,16 +50,16 @@ pub(super) fn solve(
         values.truncate(roots);
         return Ok(Outcome { values, is_exact: false, solution: None });
     }
-    let property = property(objective, &labelling, options, budget)?;
+    let property = property(objective, Some(&labelling), options, budget)?;
     let solution = Solution::new(model, labelling, &property, roots, accuracy, budget, observer)?;
     let (values, is_exact) = (solution.values.clone(), solution.is_exact);
     Ok(Outcome { values, is_exact, solution: Some(solution) })
 }
 
 /// A minimum is 1 minus the maximum of the opposite.
-fn property(
+pub(super) fn property(
     objective: &Objective,
-    labelling: &Labelling,
+    labelling: Option<&Labelling>,
     options: &Options,
     budget: &Budget,
 ) -> Result<Property, Error> {
@@ -79,14 +76,17 @@ fn property(
     })
 }
 
-/// The automaton need be right only on the letters of `labelling`.
+/// The automaton need be right only on the letters of `labelling`, if those are known.
 fn of_formula(
     formula: &Formula,
-    labelling: &Labelling,
+    labelling: Option<&Labelling>,
     options: &Options,
     budget: &Budget,
 ) -> Result<Property, Error> {
-    let letters = &Letters::listed(formula.propositions(), &labelling.letters, budget)?;
+    let letters = &match labelling {
+        Some(labelling) => Letters::listed(formula.propositions(), &labelling.letters, budget)?,
+        None => Letters::all(),
+    };
     if let Some(translator) = &options.translator {
         let automaton = letters.restrict(&translator.translate(formula, budget)?, budget)?;
         return of_automaton(&automaton, options, budget);

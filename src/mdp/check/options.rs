@@ -49,7 +49,7 @@ pub struct Options {
     /// By default, `Needed` for a property in PRISM's language. For a plain one, or where a policy
     /// is wanted, it is `All`, and then `Needed` if that meets a limit.
     pub explore: Option<Explore>,
-    /// How states are held. There is no symbolic engine for models.
+    /// How states are held. What is asked for by state is always found by listing them.
     pub engine: Engine,
     /// The automaton.
     pub method: Method,
@@ -76,6 +76,16 @@ impl Default for Options {
 }
 
 impl Options {
+    /// What they ask for that takes a list of the states, if anything.
+    pub(super) fn need_for_list(&self) -> Option<&'static str> {
+        match self {
+            Self { policy: true, .. } => Some("a policy"),
+            Self { every_state: true, .. } => Some("the value of each state"),
+            Self { method: Method::AsGiven, .. } => Some("an automaton as given"),
+            _ => None,
+        }
+    }
+
     /// Checks what does not depend on the query.
     ///
     /// # Errors
@@ -83,9 +93,8 @@ impl Options {
     pub fn check(&self) -> Result<(), Error> {
         check_precision(self.precision)?;
         let conflict = match self.explore {
-            _ if self.engine == Engine::Symbolic => {
-                "`solve` has no symbolic engine: it lists the states, with --engine explicit or \
-                 auto"
+            Some(Explore::Needed) if self.engine == Engine::Symbolic => {
+                "the symbolic engine takes the whole model, not --explore needed"
             }
             Some(Explore::Needed) if self.every_state => {
                 "the values of all states need the whole model, not --explore needed"

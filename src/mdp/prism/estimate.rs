@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::expression::{Expression, Operator, Type, Undefined};
+use super::expression::{Expression, Operator, Rounding, Type, Undefined};
 
 /// A number that lies between two bounds.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,7 +44,18 @@ impl Estimate {
         Self { lower: self.lower.min(other.lower), upper: self.upper.max(other.upper), ..self }
     }
 
-    fn apply(self, operator: Operator, right: Self, result: Type) -> Result<Self, Undefined> {
+    pub(crate) fn rounded(self, rounding: Rounding) -> Result<Self, Undefined> {
+        let bound = |bound| rounding.apply(bound).unwrap_or(bound);
+        let value = rounding.apply(self.value)?;
+        Ok(Self { value, lower: bound(self.lower), upper: bound(self.upper) })
+    }
+
+    pub(crate) fn apply(
+        self,
+        operator: Operator,
+        right: Self,
+        result: Type,
+    ) -> Result<Self, Undefined> {
         let value = operator.apply(self.value, right.value, result);
         if self.is_exact() && right.is_exact() {
             return value.map(Self::exactly);
@@ -104,11 +115,7 @@ impl Expression {
                 let Estimate { value, lower, upper } = of(inner)?;
                 Estimate { value: 1.0 - value, lower: 1.0 - upper, upper: 1.0 - lower }
             }
-            Self::Round(rounding, inner) => {
-                let Estimate { value, lower, upper } = of(inner)?;
-                let bound = |bound| rounding.apply(bound).unwrap_or(bound);
-                Estimate { value: rounding.apply(value)?, lower: bound(lower), upper: bound(upper) }
-            }
+            Self::Round(rounding, inner) => of(inner)?.rounded(*rounding)?,
             Self::All(parts) | Self::Any(parts) => {
                 let is_any = matches!(self, Self::Any(_));
                 let mut all = Estimate::exactly((!is_any).into());

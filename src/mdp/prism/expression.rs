@@ -270,13 +270,15 @@ fn chain(first: &Expression, steps: &[Step], values: &[f64]) -> Result<f64, Unde
     for &(operator, ref right, result) in steps {
         let before = value;
         value = operator.apply(value, right.value(values)?, result)?;
-        // What is left of 1 − 0.7 − 0.3 is rounding, and as a probability it would add a
-        // transition.
         if result != Type::Int && matches!(operator, Operator::Add | Operator::Subtract) {
             (largest_summand, summands) = (largest_summand.max(before.abs()), summands + 1.0);
-            value =
-                if value.abs() < summands * f64::EPSILON * largest_summand { 0.0 } else { value };
+            value = without_residue(value, largest_summand, summands);
         }
     }
     Ok(value)
+}
+
+/// What is left of 1 − 0.7 − 0.3 is rounding, and as a probability it would add a transition.
+pub(crate) fn without_residue(sum: f64, largest_summand: f64, summands: f64) -> f64 {
+    if sum.abs() < summands * f64::EPSILON * largest_summand { 0.0 } else { sum }
 }

@@ -2,6 +2,7 @@
 
 use super::Program;
 use super::expression::Expression;
+use super::fault::Span;
 use crate::{Budget, Error};
 
 impl Program {
@@ -44,11 +45,11 @@ impl Program {
             let Some(last) = values.last_mut() else { break };
             *last += 1.0;
         }
-        if any {
-            Ok(())
-        } else {
-            Err(self.source.error(span.clone(), "no state satisfies this `init` block").into())
-        }
+        if any { Ok(()) } else { Err(self.no_initial_state(span)) }
+    }
+
+    pub(crate) fn no_initial_state(&self, span: &Span) -> Error {
+        self.source.error(span.clone(), "no state satisfies this `init` block").into()
     }
 }
 

@@ -30,11 +30,12 @@ mod variables;
 mod vocabulary;
 
 pub use self::estimate::Estimate;
-pub(crate) use self::expression::{Expression, Type};
+pub(crate) use self::expression::{Expression, Operator, Step, Type, without_residue};
+pub(crate) use self::modules::Command;
 pub(crate) use self::program::ListedVariable;
 pub use self::program::Program;
 pub use self::property_file::PropertyFile;
 pub use self::query::Query;
 pub(crate) use self::query::{Column, Direction, Filter, Goal, Objective, Reduction, Until};
-pub(crate) use self::successors::{SUM_TOLERANCE, Successors};
+pub(crate) use self::successors::{NEGATIVE_ROUNDING, SUM_TOLERANCE, Successors};
 pub(crate) use self::vocabulary::Vocabulary;

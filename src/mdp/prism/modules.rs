@@ -22,7 +22,7 @@ pub(super) struct Instance<'a> {
 }
 
 #[derive(Debug)]
-pub(super) struct Command {
+pub(crate) struct Command {
     pub group: usize,
     /// Its place in its module, from 1.
     pub number: usize,
@@ -32,7 +32,7 @@ pub(super) struct Command {
 }
 
 #[derive(Debug)]
-pub(super) struct Update {
+pub(crate) struct Update {
     pub probability: Expression,
     pub assignments: Vec<(usize, Expression)>,
 }

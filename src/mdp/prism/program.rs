@@ -32,13 +32,13 @@ pub struct Program {
     pub(super) source: Source,
     pub(super) is_chain: bool,
     pub(super) scope: Scope,
-    pub(super) variables: Variables,
-    pub(super) initial: Option<(Expression, Span)>,
-    pub(super) commands: Vec<Command>,
+    pub(crate) variables: Variables,
+    pub(crate) initial: Option<(Expression, Span)>,
+    pub(crate) commands: Vec<Command>,
     pub(super) guards: GuardIndex,
     pub(super) module_of_group: Vec<String>,
     /// For each group, the moves in which it comes first.
-    pub(super) moves_led_by: Vec<Vec<Move>>,
+    pub(crate) moves_led_by: Vec<Vec<Move>>,
     /// The mean size of a command, by which a state is charged to the budget.
     pub(super) terms_per_command: usize,
     warnings: Vec<InputError>,
@@ -201,6 +201,11 @@ impl Program {
         self.is_chain
     }
 
+    /// Whether it only names the states of a model that came as a list.
+    pub(crate) fn is_listing(&self) -> bool {
+        self.variables.is_numbered
+    }
+
     /// The words in a packed state.
     pub(crate) fn words(&self) -> usize {
         self.variables.words()
@@ -234,7 +239,7 @@ impl Program {
     }
 
     #[cold]
-    pub(super) fn fault_in(&self, state: &[u64], span: &Span, cause: impl Display) -> Error {
+    pub(crate) fn fault_in(&self, state: &[u64], span: &Span, cause: impl Display) -> Error {
         self.source
             .error(span.clone(), format!("{cause} in the state {}", self.describe(state)))
             .into()

@@ -9,7 +9,7 @@ use crate::{Budget, Error};
 /// How far a command's probabilities may be from summing to 1, as in PRISM. They are then scaled.
 pub(crate) const SUM_TOLERANCE: f64 = 1.000_001e-5;
 /// A probability this far below 0 is taken for 0.
-const NEGATIVE_ROUNDING: f64 = 1e-14;
+pub(crate) const NEGATIVE_ROUNDING: f64 = 1e-14;
 
 /// A list of probabilities, each with a packed state or a change to one.
 #[derive(Default)]
@@ -88,6 +88,10 @@ impl<'a> Successors<'a> {
             outcomes: Outcomes::default(),
             spare: Outcomes::default(),
         }
+    }
+
+    pub fn is_chain(&self) -> bool {
+        self.program.is_chain()
     }
 
     /// Calls `visit` with each choice of `state`, always in the same order.

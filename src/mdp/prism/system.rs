@@ -10,7 +10,7 @@ use crate::{Budget, Limit};
 
 /// A way to move: one enabled command from each of these groups.
 #[derive(Debug)]
-pub(super) struct Move {
+pub(crate) struct Move {
     pub action: Option<String>,
     pub groups: Vec<usize>,
 }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::expression::Type;
 
 #[derive(Debug)]
-pub(super) struct Variable {
+pub(crate) struct Variable {
     pub name: String,
     pub kind: Type,
     pub low: i32,
@@ -24,9 +24,15 @@ impl Variable {
         state[self.word] ^= (offset(old) ^ offset(new)) << self.shift;
     }
 
+    /// How far it is above its least value.
+    #[inline]
+    pub fn offset(&self, state: &[u64]) -> u32 {
+        ((state[self.word] >> self.shift) & self.mask) as u32
+    }
+
     #[inline]
     fn value(&self, state: &[u64]) -> f64 {
-        (i64::from(self.low) + ((state[self.word] >> self.shift) & self.mask) as i64) as f64
+        (i64::from(self.low) + i64::from(self.offset(state))) as f64
     }
 
     #[inline]
@@ -36,11 +42,11 @@ impl Variable {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Variables {
+pub(crate) struct Variables {
     pub list: Vec<Variable>,
     bits: usize,
     /// Whether the first variable is no variable of the user's, but numbers the states.
-    is_numbered: bool,
+    pub is_numbered: bool,
 }
 
 impl Variables {
