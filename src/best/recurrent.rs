@@ -10,10 +10,8 @@ use fixedbitset::FixedBitSet;
 
 use super::breakpoint::Breakpoints;
 use super::effort;
-use crate::automata::bisimulation::bisimulation;
 use crate::automata::complement::complement_from_each_state;
 use crate::automata::edges::{append, map_edges, with_most_marks};
-use crate::automata::layered::Layered;
 use crate::automata::product::Product;
 use crate::automata::residual::Residuals;
 use crate::{Automaton, Budget, Edge, Limit, StateId};
@@ -27,6 +25,9 @@ pub(super) struct Recurrent {
 
 impl Recurrent {
     /// All of them for `original`, the smallest first.
+    ///
+    /// They are not reduced here. Merged states and added marks bring more jumps, and those keep
+    /// whole components alive that the reduction of the finished automaton would drop.
     pub(super) fn all(
         original: &Automaton,
         residuals: &Residuals,
@@ -63,22 +64,11 @@ impl Recurrent {
                         .collect())
                 });
                 let allowed = allowed.collect::<Result<_, Limit>>()?;
-                all.push(Self { automaton, allowed }.merged(budget)?);
+                all.push(Self { automaton, allowed });
             }
         }
         all.sort_by_key(|recurrent| recurrent.allowed.len());
         Ok(all)
-    }
-
-    /// It with bisimilar states as one, which any jump to one of them may enter.
-    fn merged(self, budget: &Budget) -> Result<Self, Limit> {
-        let marked = with_most_marks(&self.automaton);
-        let quotient = bisimulation(&Layered::new(&marked, true), budget)?;
-        let mut allowed = vec![FixedBitSet::new(); quotient.system.moves.len()];
-        for (own, &class) in self.allowed.iter().zip(&quotient.class_of) {
-            allowed[class as usize].union_with(own);
-        }
-        Ok(Self { automaton: quotient.automaton(&marked, budget)?, allowed })
     }
 
     /// The pairs of a residual and one of its states that a run can accept through for ever. A
