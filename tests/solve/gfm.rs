@@ -65,3 +65,10 @@ fn an_automaton_proved_gfm_has_the_value_of_its_slim_automaton() {
     });
     assert!(nondeterministic > 200, "{nondeterministic}");
 }
+
+#[test]
+fn a_guess_is_made_only_where_it_may_come_true() {
+    let counter = "mdp module m x : [0..99]; [] true -> (x'=min(x+1,99)); endmodule";
+    let answer = super::ask(&super::checker(counter), "GF x>50 & FG x=99");
+    assert_eq!(answer.solution().unwrap().product_states(), 101);
+}

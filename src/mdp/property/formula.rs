@@ -53,12 +53,33 @@ impl Property {
             Ok(Self::new(&ltl::translate_on(formula, letters, budget)?, budget)?)
         };
         if let Some(small) = quick(formula)? {
-            return Ok(small);
+            let translated = |budget: &Budget| small.as_translated(formula, letters, budget);
+            return Ok(within(SOLVING_STEPS, budget, translated)?.unwrap_or(small));
         }
         if formula.conjuncts().len() == 1 {
             return Self::of_disjuncts(formula, quick, budget)?.map_or_else(|| any(formula), Ok);
         }
         Self::in_parts(formula, letters, budget, |part| quick(part)?.map_or_else(|| any(part), Ok))
+    }
+
+    /// The translation of `formula` in place of this nondeterministic automaton for it, if that is
+    /// as small and good for MDPs. It guesses only on the letters that bear the guess out, where
+    /// the best automaton guesses on all, which doubles the product.
+    fn as_translated(
+        &self,
+        formula: &Formula,
+        letters: &Letters,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
+        if !self.automaton.is_deterministic(budget)? {
+            let translated = ltl::translate_on(formula, letters, budget)?.with_one_initial_state();
+            if translated.state_count() <= self.automaton.state_count()
+                && let proved @ Self { plan: Plan::AsGiven, .. } = Self::new(&translated, budget)?
+            {
+                return Ok(proved);
+            }
+        }
+        Ok(self.clone())
     }
 
     /// The language of `formula` for a learner that sees these `letters` alone. The automaton is
