@@ -57,7 +57,7 @@ impl fmt::Display for Method {
     }
 }
 
-/// How [`check`] goes about it. The default uses every method.
+/// How [`check`](super::check) goes about it. The default uses every method.
 #[derive(Clone, Debug)]
 pub struct CheckOptions {
     pub(super) methods: Vec<Method>,

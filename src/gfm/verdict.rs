@@ -88,7 +88,7 @@ pub struct Unknown {
     pub limit: Option<Limit>,
 }
 
-/// What [`check`] found.
+/// What [`check`](super::check) found.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Check {
