@@ -24,12 +24,21 @@
 //! | Simulation | [`simulates`], [`reduce`] |
 //! | Formulas | [`ltl`] |
 //! | Solve an MDP, or learn a policy | [`mdp`], [`learn`] |
+//! | Reward your own learner, and evaluate its policy | [`episode`] |
 //!
 //! Every call that can take long is given a [`Budget`], and stops with a [`Limit`] when that ends.
 
+// The command line sees the library as any other program does.
+#[cfg(feature = "cli")]
+extern crate self as slimaut;
+
 mod automata;
 pub mod best;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod engine;
+pub mod episode;
 pub mod format;
 mod game;
 pub mod generate;

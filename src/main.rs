@@ -1,7 +1,10 @@
 //! The `slimaut` command.
 
-mod cli;
+use slimaut::cli::{self, memory::Counting};
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
 
 fn main() -> std::process::ExitCode {
-    cli::main()
+    cli::run(std::env::args_os(), Vec::new()).into()
 }

@@ -81,8 +81,7 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
         }
         // The two questions share the time, so neither may take it all while the other waits.
         let comparison = against.as_ref().map(|against| {
-            let half = job.budget.time_left().map(|left| job.budget.with_timeout(left / 2));
-            let budget = half.unwrap_or_else(|| job.budget.clone());
+            let budget = job.budget.with_half_the_time();
             against.compare(&automaton, named_letters, effort, &budget, &mut job.warnings)
         });
         let check = gfm::check(&automaton, &options, &job.budget);
@@ -164,21 +163,13 @@ fn describe_witness(witness: &Witness, automaton: &Automaton, job: &Job) -> Resu
     Ok(lines.lines().fold(text, |text, line| format!("{text}    {}\n", one_line(line))))
 }
 
-fn describe_unknown(Unknown { exhausted, unfinished, limit, .. }: &Unknown) -> String {
-    let list = |methods: &[Method]| {
-        methods.iter().map(|method| method.name()).collect::<Vec<_>>().join(", ")
-    };
-    let mut parts = Vec::new();
-    if !exhausted.is_empty() {
-        parts.push(format!("no verdict by {}", list(exhausted)));
-    }
-    parts.extend(limit.as_ref().map(|limit| format!("{} stopped ({limit})", list(unfinished))));
-    let flag = match limit {
+fn describe_unknown(unknown: &Unknown) -> String {
+    let flag = match unknown.limit {
         Some(Limit::Time(_)) => "a longer --timeout",
         Some(Limit::Memory(_)) => "a larger --max-memory",
         Some(Limit::Effort) => "a larger --effort, such as --effort 10",
         Some(_) => "another --engine or --spoiler",
         None => "more methods, or no --method at all",
     };
-    format!("{}; try {flag}", parts.join("; "))
+    format!("{unknown}; try {flag}")
 }

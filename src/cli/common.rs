@@ -1,5 +1,6 @@
 //! The flags that every command takes.
 
+use std::ffi::OsString;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -32,6 +33,9 @@ pub struct Common {
     /// The exit status vouches for every input, so none may be missing or left unread.
     #[arg(skip)]
     pub is_guard: bool,
+    /// See [`super::run`].
+    #[arg(skip)]
+    pub launcher: Vec<OsString>,
 }
 
 impl Common {

@@ -23,10 +23,8 @@ thread_local! {
     static UNREPORTED: Cell<isize> = const { Cell::new(0) };
 }
 
-struct Counting;
-
-#[global_allocator]
-static ALLOCATOR: Counting = Counting;
+/// The allocator that a program must install for [`gauge`] to read anything.
+pub struct Counting;
 
 #[inline]
 fn account(bytes: usize, alignment: usize, sign: isize) {

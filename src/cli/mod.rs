@@ -11,7 +11,7 @@ mod input;
 mod job;
 mod learn;
 mod letters;
-mod memory;
+pub mod memory;
 mod output;
 mod plot;
 mod reach;
@@ -21,7 +21,7 @@ mod solve;
 mod translate;
 mod word;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser, Subcommand};
 use slimaut::Error;
@@ -30,7 +30,7 @@ use common::Common;
 use output::Status;
 
 /// Recursion follows the depth of a BDD or a formula. Only the pages that it touches take memory.
-const STACK_BYTES: usize = 256 << 20;
+pub const STACK_BYTES: usize = 256 << 20;
 
 /// Build, check and use good-for-MDPs (GFM) Büchi automata.
 #[derive(Parser)]
@@ -73,22 +73,25 @@ enum Command {
     },
 }
 
-pub fn main() -> ExitCode {
-    let Cli { command, common } = Cli::parse();
+/// Runs the command, and gives its exit status. `launcher` is the command line that starts it in
+/// another process, or is empty if the running executable does.
+pub fn run(arguments: impl IntoIterator<Item = OsString>, launcher: Vec<OsString>) -> u8 {
+    let Cli { command, common } = Cli::parse_from(arguments);
+    let common = Common { launcher, ..common };
     let status = match rayon::ThreadPoolBuilder::new()
         .num_threads(common.jobs())
         .stack_size(STACK_BYTES)
         .build()
     {
-        Ok(pool) => pool.install(|| run(command, &common)),
+        Ok(pool) => pool.install(|| dispatch(command, &common)),
         Err(cause) => {
             Err(Error::Invalid(format!("cannot start {} threads: {cause}", common.jobs())))
         }
     };
-    ExitCode::from(status.unwrap_or_else(|error| output::fail(&error)).code())
+    status.unwrap_or_else(|error| output::fail(&error)).code()
 }
 
-fn run(command: Command, common: &Common) -> Result<Status, Error> {
+fn dispatch(command: Command, common: &Common) -> Result<Status, Error> {
     match command {
         Command::Check(args) => check::run(args, common),
         Command::Build(args) => build::run(args, common),

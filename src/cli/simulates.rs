@@ -1,10 +1,8 @@
 //! The `simulates` command.
 
-use std::fmt;
-use std::str::FromStr;
-
 use serde_json::json;
-use slimaut::{Automaton, Budget, Construction, Engine, Error, Game, format, reduce};
+use slimaut::reduce::AnyGame;
+use slimaut::{Construction, Engine, Error, Game, format};
 
 use super::common::Common;
 use super::input::{Input, InputArgs, Origin};
@@ -28,71 +26,6 @@ pub struct Args {
     /// Play against this construction of the spoiler's automaton, without building it
     #[arg(long, value_name = "KIND", value_parser = common::construction())]
     spoiler_kind: Option<Construction>,
-}
-
-/// The games that reduction rests on, and those that only ask him to accept if she does.
-#[derive(Clone, Copy)]
-enum AnyGame {
-    Direct,
-    Delayed,
-    Fair(Game),
-}
-
-impl FromStr for AnyGame {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        match name {
-            "direct" => Ok(Self::Direct),
-            "delayed" => Ok(Self::Delayed),
-            _ => name
-                .parse()
-                .map(Self::Fair)
-                .map_err(|others| others.replacen("expected", "expected direct, delayed,", 1)),
-        }
-    }
-}
-
-impl fmt::Display for AnyGame {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Direct => formatter.pad("direct"),
-            Self::Delayed => formatter.pad("delayed"),
-            Self::Fair(game) => game.fmt(formatter),
-        }
-    }
-}
-
-impl Args {
-    /// Whether the duplicator wins, and the engine that said so.
-    fn play(
-        &self,
-        duplicator: &Automaton,
-        spoiler: &Automaton,
-        engine: Engine,
-        budget: &Budget,
-    ) -> Result<(bool, Engine), Error> {
-        let simulates = match self.game {
-            AnyGame::Fair(game) => {
-                let found = slimaut::simulates(
-                    duplicator,
-                    spoiler,
-                    self.spoiler_kind,
-                    game,
-                    engine,
-                    budget,
-                )?;
-                return Ok((found.simulates, found.engine));
-            }
-            AnyGame::Direct => reduce::simulates_directly,
-            AnyGame::Delayed => reduce::simulates_with_delay,
-        };
-        let built = self
-            .spoiler_kind
-            .map(|kind| slimaut::build(spoiler, kind, None, budget))
-            .transpose()?;
-        Ok((simulates(duplicator, built.as_ref().unwrap_or(spoiler), budget)?, Engine::Explicit))
-    }
 }
 
 pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
@@ -121,7 +54,8 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
                           is free in any that it does not name";
             job.warnings.push(advice.to_owned());
         }
-        let (simulates, engine) = args.play(&first, &second, common.engine, &job.budget)?;
+        let (simulates, engine) =
+            args.game.play((&first, &second), args.spoiler_kind, common.engine, &job.budget)?;
         if common.engine == Engine::Symbolic && engine != Engine::Symbolic {
             job.warnings.push(format!(
                 "{} has no symbolic solver, so the explicit engine played it",

@@ -11,9 +11,6 @@ use crate::{Automaton, Budget, Limit};
 /// If the automaton is ill-formed, or the budget ends.
 pub fn to_dot(automaton: &Automaton, budget: &Budget) -> Result<String, Limit> {
     automaton.validate()?;
-    // Graphviz reads `&name;` in a label as an entity.
-    let label =
-        |text: &str| quoted(&text.replace("& ", "\0").replace('&', "&amp;").replace('\0', "& "));
     let mut guards = GuardTexts::new(
         automaton.propositions().iter().map(|name| proposition_text(name)).collect(),
         " & ",
@@ -31,7 +28,7 @@ pub fn to_dot(automaton: &Automaton, budget: &Budget) -> Result<String, Limit> {
         for edge in automaton.edges(state) {
             let (dot, style) =
                 if edge.accepting { (" ●", ", style=bold, color=darkgreen") } else { ("", "") };
-            let guard = label(&format!("{}{dot}", guards.text(&edge.guard, budget)?));
+            let guard = dot_label(&format!("{}{dot}", guards.text(&edge.guard, budget)?));
             let _ = writeln!(text, "  {state} -> {} [label={guard}{style}]", edge.target);
         }
     }
@@ -39,6 +36,11 @@ pub fn to_dot(automaton: &Automaton, budget: &Budget) -> Result<String, Limit> {
         guards.aliases.iter().enumerate().map(|(number, alias)| format!("@g{number} = {alias}"));
     let caption: Vec<String> =
         automaton.name().map(str::to_owned).into_iter().chain(aliases).collect();
-    let _ = writeln!(text, "  label={}\n  labelloc=t\n}}", label(&caption.join("\n")));
+    let _ = writeln!(text, "  label={}\n  labelloc=t\n}}", dot_label(&caption.join("\n")));
     Ok(text)
+}
+
+/// `text` in quotes. Graphviz would read `&name;` in it as an entity.
+pub(crate) fn dot_label(text: &str) -> String {
+    quoted(&text.replace("& ", "\0").replace('&', "&amp;").replace('\0', "& "))
 }

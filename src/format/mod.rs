@@ -26,6 +26,7 @@ mod zones;
 
 use std::path::Path;
 
+pub(crate) use dot::dot_label;
 pub use dot::to_dot;
 #[doc(hidden)]
 pub use guard_text::{letter_text, quoted};

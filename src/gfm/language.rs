@@ -88,6 +88,26 @@ pub fn compare(
     Ok(Some(Difference { word: word.shortened(), propositions, is_accepted }))
 }
 
+/// [`compare`] for an automaton with [named letters](crate::format::Parsed::named_letters): only
+/// words with one proposition at a time count.
+///
+/// # Errors
+/// As [`compare`].
+pub fn compare_on_named_letters(
+    automaton: &Automaton,
+    formula: &Formula,
+    budget: &Budget,
+) -> Result<Option<Difference>, Error> {
+    let with_all_letters = Automaton::new(formula.propositions().to_vec());
+    let automaton = crate::format::share_letters(automaton, &with_all_letters, budget)?;
+    let (mut none, mut one) = (Guard::TRUE, Guard::FALSE);
+    for letter in (0..automaton.propositions().len()).rev() {
+        let holds = Guard::proposition(crate::PropId::new(letter));
+        (none, one) = (none.minus(&holds), one.minus(&holds).or(&none.and(&holds)));
+    }
+    compare(&automaton, formula, &one, budget)
+}
+
 fn common_word(
     one: &Automaton,
     other: &Automaton,

@@ -42,7 +42,7 @@ mod waiting;
 mod witness;
 
 pub use chain::Lasso;
-pub use language::{Difference, compare};
+pub use language::{Difference, compare, compare_on_named_letters};
 pub use options::{CheckOptions, Method};
 pub use portfolio::check;
 #[doc(hidden)]

@@ -1,5 +1,7 @@
 //! What [`check`](super::check) can find.
 
+use std::fmt;
+
 use super::options::Method;
 use super::witness::Witness;
 use crate::{Automaton, Budget, Construction, Engine, Error, Limit};
@@ -86,6 +88,22 @@ pub struct Unknown {
     pub unfinished: Vec<Method>,
     /// The limit that stopped those.
     pub limit: Option<Limit>,
+}
+
+/// Which methods ended, and what stopped the others.
+impl fmt::Display for Unknown {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { exhausted, unfinished, limit } = self;
+        let list = |methods: &[Method]| {
+            methods.iter().map(|method| method.name()).collect::<Vec<_>>().join(", ")
+        };
+        let mut parts = Vec::new();
+        if !exhausted.is_empty() {
+            parts.push(format!("no verdict by {}", list(exhausted)));
+        }
+        parts.extend(limit.as_ref().map(|limit| format!("{} stopped ({limit})", list(unfinished))));
+        formatter.pad(&parts.join("; "))
+    }
 }
 
 /// What [`check`](super::check) found.

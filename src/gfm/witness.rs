@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::almost_sure;
 use super::chain::Chain;
-use crate::format::{letter_text, quoted};
+use crate::format::{dot_label, letter_text, quoted};
 use crate::{Automaton, Budget, Construction, LazyAutomaton, Letter, Limit, PropId};
 
 /// The work spent on making a checked witness smaller.
@@ -148,6 +148,27 @@ impl Witness {
             );
         }
         text
+    }
+
+    /// The chain as a Graphviz graph.
+    pub fn to_dot(&self) -> String {
+        let mut text = String::from(
+            "digraph {\n  rankdir=LR\n  node [shape=box]\n  \
+             start [label=\"\", shape=none, width=0]\n  start -> 0\n",
+        );
+        for (state, node) in self.chain.0.iter().enumerate() {
+            let letter = letter_text(&node.letter, &self.propositions);
+            let _ =
+                writeln!(text, "  {state} [label={}]", dot_label(&format!("{state}: {letter}")));
+            let share = match node.successors.len() {
+                1 => "1".to_owned(),
+                count => format!("1/{count}"),
+            };
+            for next in &node.successors {
+                let _ = writeln!(text, "  {state} -> {next} [label=\"{share}\"]");
+            }
+        }
+        text + "}\n"
     }
 
     fn labels(&self) -> Vec<String> {

@@ -10,6 +10,7 @@ mod settings;
 mod simulator;
 mod study;
 
+pub(crate) use objective::check_zeta;
 pub use objective::{Feedback, Objective, Reward};
 pub use run::{Checkpoint, Learner, Run};
 pub use settings::Settings;

@@ -122,7 +122,7 @@ impl Objective {
     }
 }
 
-pub(super) fn check_zeta(zeta: f64) -> Result<(), Error> {
+pub(crate) fn check_zeta(zeta: f64) -> Result<(), Error> {
     if zeta > 0.0 && zeta < 1.0 {
         return Ok(());
     }

@@ -122,7 +122,11 @@ impl Letters {
     }
 
     /// The letters over `propositions` that are part of an allowed one.
-    pub(crate) fn over(&self, propositions: &[String], budget: &Budget) -> Result<Guard, Limit> {
+    ///
+    /// # Errors
+    /// If `budget` ends.
+    #[doc(hidden)]
+    pub fn over(&self, propositions: &[String], budget: &Budget) -> Result<Guard, Limit> {
         if self.allowed.is_true() {
             return Ok(Guard::TRUE);
         }

@@ -32,6 +32,7 @@
 mod check;
 mod explicit;
 mod explore;
+mod followed;
 mod fraction;
 mod horizon;
 mod induced;
@@ -46,12 +47,14 @@ mod property;
 mod size;
 mod solution;
 mod solver;
+mod space;
 mod strategy;
 mod symbolic;
 mod transitions;
 
 pub use check::{Answer, Checker, Explore, Method, Options, Value};
 pub use explicit::ModelBuilder;
+pub use followed::{InducedChain, Move};
 pub(crate) use labelling::Labelling;
 pub use model::Model;
 pub use prism::{Estimate, Program, PropertyFile, Query};
@@ -63,6 +66,7 @@ pub use size::Size;
 #[doc(hidden)]
 pub use solution::check_precision;
 pub use solution::{DEFAULT_PRECISION, Solution};
+pub use space::{StateLetters, StateSpace};
 pub use strategy::{Decision, Strategy};
 
 use crate::{Automaton, Budget, Error, Source};

@@ -2,6 +2,7 @@
 
 mod conjunction;
 mod formula;
+mod learning;
 mod stepper;
 
 use std::sync::Arc;

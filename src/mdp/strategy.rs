@@ -90,8 +90,12 @@ impl<'a> Strategy<'a> {
             .map_err(failed)?;
         let mut successors = self.model.successors();
         for Decision { state, memory, action, next } in &self.decisions {
-            let action =
-                self.action_name(&mut successors, *state as usize, *action as usize, budget)?;
+            let action = self.model.action_name(
+                &mut successors,
+                *state as usize,
+                *action as usize,
+                budget,
+            )?;
             let next = next.map_or(String::new(), |next| next.to_string());
             let cells = [self.model.describe(*state as usize), memory.to_string(), action, next];
             writer
@@ -110,24 +114,26 @@ impl<'a> Strategy<'a> {
         let text = self.to_csv(budget)?;
         write_whole(path, |file| file.write_all(text.as_bytes()))
     }
+}
 
+impl Model {
     /// A name that tells a choice from the others of its state: its action if that does, else
     /// with its commands. It is empty where chance picks the command, or there is none.
-    fn action_name(
+    pub(super) fn action_name(
         &self,
         successors: &mut Successors<'_>,
         state: usize,
         action: usize,
         budget: &Budget,
     ) -> Result<String, Error> {
-        if self.model.is_cut(state) {
+        if self.is_cut(state) {
             return Ok(String::new());
         }
-        if let Some(listed) = self.model.listed() {
-            return Ok(listed.action_name(self.model.transitions().choices(state), action));
+        if let Some(listed) = self.listed() {
+            return Ok(listed.action_name(self.transitions().choices(state), action));
         }
         let (mut names, mut commands) = (Vec::new(), String::new());
-        successors.for_each_choice(self.model.packed(state), budget, |choice| {
+        successors.for_each_choice(self.packed(state), budget, |choice| {
             if names.len() == action {
                 commands = choice.commands();
             }
@@ -135,7 +141,7 @@ impl<'a> Strategy<'a> {
             Ok(())
         })?;
         Ok(match names.get(action) {
-            _ if names.len() != self.model.transitions().choices(state).len() => String::new(),
+            _ if names.len() != self.transitions().choices(state).len() => String::new(),
             Some(Some(name))
                 if names.iter().flatten().filter(|other| *other == name).count() == 1 =>
             {

@@ -74,6 +74,19 @@ impl Transitions {
             .zip(self.probabilities[span].iter().copied())
     }
 
+    /// The target of `choice` on which `draw`, from 0 to 1, falls.
+    #[inline]
+    pub fn sample(&self, choice: usize, mut draw: f64) -> usize {
+        let mut last = 0;
+        for (target, probability) in self.branches(choice) {
+            (last, draw) = (target, draw - probability);
+            if draw < 0.0 {
+                break;
+            }
+        }
+        last
+    }
+
     #[inline]
     pub fn add_branch(&mut self, target: u32, probability: f64) {
         self.targets.push(target);

@@ -1,11 +1,13 @@
 //! Smaller automata by direct and delayed simulation.
 
+mod any_game;
 mod delayed;
 mod passes;
 
 pub(crate) use delayed::delayed_simulation;
 pub(crate) use passes::{REDUCER, Reducer, size};
 
+pub use self::any_game::AnyGame;
 use crate::automata::direct::Simulation;
 use crate::automata::layered::Layered;
 use crate::automata::{bisimulation, edges};

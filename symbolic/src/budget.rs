@@ -1,7 +1,7 @@
 //! Limits on time, memory and work, which every long computation polls.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 /// The clock and the memory gauge are read once in this many steps.
@@ -20,6 +20,9 @@ pub enum Limit {
     /// The steps granted by [`Budget::with_steps`] are spent.
     #[error("effort limit: no answer within the allotted work")]
     Effort,
+    /// The flag of [`Budget::with_interrupt`] was raised.
+    #[error("interrupted")]
+    Interrupted,
     /// Something grew past a stated size; the text names it.
     #[error("size limit: {0}")]
     Size(String),
@@ -70,6 +73,7 @@ pub struct Budget {
     timeout: Option<(Instant, Duration)>,
     memory: Option<(u64, fn() -> u64)>,
     last_step: Option<u64>,
+    interrupt: Option<Arc<AtomicBool>>,
     spent: Arc<AtomicU64>,
     pacer: Option<Arc<dyn Pacer>>,
 }
@@ -97,9 +101,19 @@ impl Budget {
         Self { last_step: Some(last), ..self.clone() }
     }
 
+    /// This budget, ending once another thread raises `flag`.
+    pub fn with_interrupt(&self, flag: Arc<AtomicBool>) -> Self {
+        Self { interrupt: Some(flag), ..self.clone() }
+    }
+
     #[doc(hidden)]
     pub fn with_pacer(&self, pacer: Arc<dyn Pacer>) -> Self {
         Self { pacer: Some(pacer), ..self.clone() }
+    }
+
+    #[doc(hidden)]
+    pub fn with_half_the_time(&self) -> Self {
+        self.time_left().map_or_else(|| self.clone(), |left| self.with_timeout(left / 2))
     }
 
     #[doc(hidden)]
@@ -154,6 +168,9 @@ impl Budget {
     /// The limit that has been reached.
     #[cold]
     pub fn check(&self) -> Result<(), Limit> {
+        if self.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+            return Err(Limit::Interrupted);
+        }
         if let Some((start, timeout)) = self.timeout
             && start.elapsed() >= timeout
         {
@@ -218,6 +235,15 @@ mod tests {
         assert_eq!(parent.spend(20_000).and(own.spend(5000)), Ok(()));
         assert_eq!((own.spent(), parent.spent()), (5000, 25_000));
         assert_eq!(parent.with_steps(10).with_own_steps().spend(11), Err(Limit::Effort));
+    }
+
+    #[test]
+    fn an_interrupt_ends_every_budget_that_was_made_from_it() {
+        let flag = Arc::new(AtomicBool::new(false));
+        let budget = Budget::unlimited().with_interrupt(flag.clone()).with_own_steps();
+        assert_eq!(budget.spend(5000), Ok(()));
+        flag.store(true, Relaxed);
+        assert_eq!(budget.attempt(9000, |inner| inner.spend(5000)), Err(Limit::Interrupted));
     }
 
     #[test]

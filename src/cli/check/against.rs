@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use slimaut::gfm::{self, Difference, Lasso};
 use slimaut::ltl::Formula;
-use slimaut::{Automaton, Budget, Error, Guard, PropId, Source};
+use slimaut::{Automaton, Budget, Error, Guard, Source};
 
 use crate::cli::output::{self, Answer, Status, one_line};
 use crate::cli::word;
@@ -36,17 +36,10 @@ impl Against {
         }
         let budget =
             &effort.map_or_else(|| budget.clone(), |it| budget.with_steps(gfm::steps_for(it)));
-        if !named_letters {
-            return gfm::compare(automaton, &self.0, &Guard::TRUE, budget);
+        match named_letters {
+            true => gfm::compare_on_named_letters(automaton, &self.0, budget),
+            false => gfm::compare(automaton, &self.0, &Guard::TRUE, budget),
         }
-        let with_all_letters = Automaton::new(self.0.propositions().to_vec());
-        let automaton = slimaut::format::share_letters(automaton, &with_all_letters, budget)?;
-        let (mut none, mut one) = (Guard::TRUE, Guard::FALSE);
-        for letter in (0..automaton.propositions().len()).rev() {
-            let holds = Guard::proposition(PropId::new(letter));
-            (none, one) = (none.minus(&holds), one.minus(&holds).or(&none.and(&holds)));
-        }
-        gfm::compare(&automaton, &self.0, &one, budget)
     }
 }
 

@@ -197,9 +197,7 @@ fn list(plan: &Plan, selection: Selection, common: &Common) {
 }
 
 fn run_cases(schedule: Schedule<'_>, folder: &Folder, common: &Common) -> Result<Status, Error> {
-    let program =
-        std::env::current_exe().map_err(|cause| Error::io("the slimaut binary", cause))?;
-    let worker = Worker { program, arguments: &["experiment", "--worker", "--jobs", "1"] };
+    let worker = Worker::new(&common.launcher)?;
     let (all, open, repeated) = (schedule.selected(), schedule.open(), schedule.repeated);
     if open < all || repeated > 0 {
         let again = if repeated > 0 {

@@ -1,6 +1,7 @@
 //! Runs a case in a process of its own, so that its crash costs nothing else and its memory is its
 //! own.
 
+use std::ffi::OsString;
 use std::io::{Read, Write};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
@@ -24,11 +25,23 @@ const CANCELLATION_DELAY: Duration = Duration::from_millis(500);
 /// A command that reads one line, prints [`super::answer`] to it, and ends early if its input
 /// closes.
 pub struct Worker {
-    pub program: PathBuf,
-    pub arguments: &'static [&'static str],
+    program: PathBuf,
+    arguments: Vec<OsString>,
 }
 
 impl Worker {
+    /// One that `launcher` starts, or else the running executable.
+    pub fn new(launcher: &[OsString]) -> Result<Self, Error> {
+        let program = match launcher.first() {
+            Some(program) => program.into(),
+            None => {
+                std::env::current_exe().map_err(|cause| Error::io("the slimaut binary", cause))?
+            }
+        };
+        let own = ["experiment", "--worker", "--jobs", "1"].map(OsString::from);
+        Ok(Self { program, arguments: launcher.iter().skip(1).cloned().chain(own).collect() })
+    }
+
     /// Fails only if no process can be started.
     pub(super) fn row(&self, case: &Case<'_>, seed: u64) -> Result<Row, Error> {
         let request = |input, task: &Task, wants_hoa| {
@@ -64,7 +77,7 @@ impl Worker {
         let failed = |cause| Error::io(&self.program, cause);
         let mut command = Command::new(&self.program);
         command
-            .args(self.arguments)
+            .args(&self.arguments)
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .stderr(Stdio::piped());
@@ -129,7 +142,9 @@ mod tests {
             seed: 0,
             limits,
         };
-        Worker { program: "sh".into(), arguments }.ask(&request).unwrap()
+        Worker { program: "sh".into(), arguments: arguments.iter().map(Into::into).collect() }
+            .ask(&request)
+            .unwrap()
     }
 
     #[test]

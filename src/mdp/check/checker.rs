@@ -179,7 +179,7 @@ impl Checker {
         match &*whole {
             Some(Err(Limit::Time(given))) if has_longer(given.mul_f64(WORTH_RETRYING)) => {}
             Some(Err(Limit::Memory(given))) if budget.reserve(*given as usize + 1).is_ok() => {}
-            None | Some(Err(Limit::Effort)) => {}
+            None | Some(Err(Limit::Effort | Limit::Interrupted)) => {}
             Some(known) => return Ok(known.clone()?),
         }
         let explored = Model::explore(Arc::clone(&self.vocabulary.program), budget, observer);

@@ -24,7 +24,7 @@ impl Automaton {
         for edges in &self.edges {
             let mut edges = edges.clone();
             Edge::merge(&mut edges, budget)?;
-            if !Coverage::are_disjoint(edges.iter().map(|edge| &edge.guard), budget)? {
+            if !Edge::are_disjoint(&edges, budget)? {
                 return Ok(false);
             }
         }
@@ -125,6 +125,15 @@ fn overlaps(
 }
 
 impl Edge {
+    /// Whether no letter enables two of the `edges`.
+    ///
+    /// # Errors
+    /// If the budget ends.
+    #[doc(hidden)]
+    pub fn are_disjoint(edges: &[Edge], budget: &Budget) -> Result<bool, Limit> {
+        Coverage::are_disjoint(edges.iter().map(|edge| &edge.guard), budget)
+    }
+
     /// [`Automaton::merge_edges`] for the edges of one state, which end up sorted by target.
     ///
     /// # Errors
