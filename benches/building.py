@@ -112,7 +112,9 @@ def automata(arguments: argparse.Namespace) -> None:
 def chain(arguments: argparse.Namespace) -> None:
     """How the time for `X[n] a` grows from 100 to 1,000."""
     for name, binary in (("now", arguments.binary), ("older", arguments.older)):
-        short, long = (run(binary, "build", "-F", "-", text=f"X[{n}] a\n" * 50) for n in (100, 1000))
+        short, long = (
+            run(binary, "build", "-F", "-", text=f"X[{n}] a\n" * 50) for n in (100, 1000)
+        )
         print(f"  {name}: {20 * long.seconds:.1f} ms, {long.seconds / short.seconds:.1f} times")
 
 
@@ -123,7 +125,9 @@ def sizes(arguments: argparse.Namespace) -> None:
         with (arguments.data / table).open(newline="") as file:
             rows = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
         text = "\n".join(row["formula"] for row in rows)
-        ours = [states or 0 for states in run(arguments.binary, "build", "-F", "-", text=text).states()]
+        ours = [
+            states or 0 for states in run(arguments.binary, "build", "-F", "-", text=text).states()
+        ]
         theirs = [int(row[column]) for row in rows]
         larger = sum(not 0 < a <= b for a, b in zip(ours, theirs, strict=True))
         print(f"  {table}: {sum(ours)} states to {sum(theirs)}; {larger} of {len(rows)} larger")
@@ -157,7 +161,8 @@ def forgiveness(arguments: argparse.Namespace) -> None:
 
 
 PARTS: dict[str, Callable[[argparse.Namespace], None]] = {
-    part.__name__: part for part in (sequences, formulas, automata, chain, sizes, fairness, forgiveness)
+    part.__name__: part
+    for part in (sequences, formulas, automata, chain, sizes, fairness, forgiveness)
 }
 
 

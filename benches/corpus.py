@@ -51,7 +51,13 @@ def run(command: list[str], text: str, timeout: float = 3600, keep_output: bool 
         wall = time.monotonic() - start
         alarm.cancel()
         output.seek(0)
-        return Run(usage.ru_utime + usage.ru_stime, wall, usage.ru_maxrss / 1024, output.read(), status == 0)
+        return Run(
+            usage.ru_utime + usage.ru_stime,
+            wall,
+            usage.ru_maxrss / 1024,
+            output.read(),
+            status == 0,
+        )
 
 
 def automata(keep: Callable[[Row], bool]) -> list[tuple[Row, str]]:
@@ -86,14 +92,21 @@ def totals(binary: str) -> None:
 
 def engines(binary: str, timeout: float) -> None:
     """What the symbolic engine answers in time, and how far `auto` is behind the better engine."""
-    sizes = [("lookback", 16), ("lookback", 20), ("lookback", 200), ("any-stable", 8), ("any-stable", 80)]
+    sizes = [
+        ("lookback", 16),
+        ("lookback", 20),
+        ("lookback", 200),
+        ("any-stable", 8),
+        ("any-stable", 80),
+    ]
     families = [
         (f"{name} {size}", run([binary, "gen", "family", name, str(size)], "").output.decode())
         for name, size in sizes
     ]
     counted = [(f"line {row['line']}", text) for row, text in automata(is_counted)]
     proved = [
-        (f"line {row['line']}", text) for row, text in automata(lambda row: row["method"].startswith("sim"))
+        (f"line {row['line']}", text)
+        for row, text in automata(lambda row: row["method"].startswith("sim"))
     ]
     for command, key, cases in [
         (["reach"], "states", counted),
@@ -113,7 +126,8 @@ def engines(binary: str, timeout: float) -> None:
         ]
         text = "".join(text for _, text in cases)
         explicit, symbolic, auto = (
-            run([binary, *flags, engine], text).rows() for engine in ("explicit", "symbolic", "auto")
+            run([binary, *flags, engine], text).rows()
+            for engine in ("explicit", "symbolic", "auto")
         )
         answered = [
             row["seconds"]
@@ -137,9 +151,13 @@ def threads(binary: str) -> None:
         ("reach", stream(is_counted)),
         ("check", stream(lambda row: row["verdict"] != "-")),
     ]:
-        rounds = [[run([binary, command, "--jobs", jobs], text).wall for jobs in "12"] for _ in range(3)]
+        rounds = [
+            [run([binary, command, "--jobs", jobs], text).wall for jobs in "12"] for _ in range(3)
+        ]
         one, two = (min(walls) for walls in zip(*rounds))
-        print(f"{command}: {one:.2f} s on one thread, {two:.2f} s on two, {one / two:.2f} times as fast")
+        print(
+            f"{command}: {one:.2f} s on one thread, {two:.2f} s on two, {one / two:.2f} times as fast"
+        )
 
 
 def seminator(binary: str, peer: str, timeout: float) -> None:

@@ -61,7 +61,9 @@ def within(seconds: float, work: Callable[..., Any], *arguments: object) -> Any:
         process.join()
 
 
-def run_slimaut(binary: Path, command: str, formulas: list[str], timeout: float) -> list[Result | None]:
+def run_slimaut(
+    binary: Path, command: str, formulas: list[str], timeout: float
+) -> list[Result | None]:
     """One result for each formula, on one thread."""
     run = subprocess.run(
         [binary, command, "-F", "-", "--json", "--jobs", "1", "--timeout", str(timeout)],
@@ -73,7 +75,10 @@ def run_slimaut(binary: Path, command: str, formulas: list[str], timeout: float)
     answers = [json.loads(line) for line in run.stdout.splitlines()]
     if len(answers) != len(formulas):
         sys.exit(f"slimaut {command} answered {len(answers)} of {len(formulas)} inputs")
-    return [None if "error" in row else Result(row["states"], row["seconds"], row["hoa"]) for row in answers]
+    return [
+        None if "error" in row else Result(row["states"], row["seconds"], row["hoa"])
+        for row in answers
+    ]
 
 
 def run_spot(formula: str) -> Result:
@@ -90,7 +95,9 @@ def accepts_too_much(formula: str, hoa: str) -> bool:
 
 def accepts_too_little(formula: str, hoa: str) -> bool:
     """Whether the automaton rejects a word that satisfies the formula."""
-    return bool(spot.complement(spot.automaton(hoa)).intersects(spot.translate(formula, "low", "any")))
+    return bool(
+        spot.complement(spot.automaton(hoa)).intersects(spot.translate(formula, "low", "any"))
+    )
 
 
 def rejects_a_sample(formula: str, hoa: str) -> bool:
@@ -98,7 +105,9 @@ def rejects_a_sample(formula: str, hoa: str) -> bool:
     automaton, reference = spot.automaton(hoa), spot.translate(formula, "low", "any")
     names = [proposition.ap_name() for proposition in reference.ap()]
     pickers = spot.randltl(names, RANDOM_WORDS, tree_size=8, allow_dups=True)
-    words = (reference.intersecting_word(spot.translate(picker, "low", "any")) for picker in pickers)
+    words = (
+        reference.intersecting_word(spot.translate(picker, "low", "any")) for picker in pickers
+    )
     return any(word and not automaton.intersects(word.as_automaton()) for word in words)
 
 
@@ -106,7 +115,11 @@ def compare_language(formula: str, hoa: str, timeout: float) -> str:
     """How far Spot confirms that the automaton has the language of the formula."""
     too_much = within(timeout, accepts_too_much, formula, hoa)
     too_little = within(timeout, accepts_too_little, formula, hoa)
-    if too_much or too_little or (too_little is None and within(timeout, rejects_a_sample, formula, hoa)):
+    if (
+        too_much
+        or too_little
+        or (too_little is None and within(timeout, rejects_a_sample, formula, hoa))
+    ):
         print(f"  different language: {formula}")
         return "different"
     if too_much is None:
@@ -126,7 +139,9 @@ def report(name: str, results: list[Result | None]) -> None:
 
 def report_sizes(peer: str, results: list[Result | None], sizes: list[int | None]) -> None:
     """Print how the sizes compare where both tools answered."""
-    pairs = [(ours.states, size) for ours, size in zip(results, sizes, strict=True) if ours and size]
+    pairs = [
+        (ours.states, size) for ours, size in zip(results, sizes, strict=True) if ours and size
+    ]
     outcomes = Counter((ours > size) - (ours < size) for ours, size in pairs)
     print(
         f"  against {peer}: {sum(ours for ours, _ in pairs)} states to {sum(size for _, size in pairs)},"
@@ -137,11 +152,15 @@ def report_sizes(peer: str, results: list[Result | None], sizes: list[int | None
 
 def main() -> int:
     """Run the comparison that the arguments ask for."""
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
     parser.add_argument("binary", type=Path, help="the slimaut binary")
     source = parser.add_mutually_exclusive_group(required=True)
     source.add_argument("--formulas", type=Path, help="one formula a line")
-    source.add_argument("--owl", type=Path, help="a TSV with the columns `formula` and `owl` (its states)")
+    source.add_argument(
+        "--owl", type=Path, help="a TSV with the columns `formula` and `owl` (its states)"
+    )
     parser.add_argument("--timeout", type=float, default=20, help="seconds for each translation")
     parser.add_argument(
         "--check-timeout", type=float, default=2, help="seconds for each inclusion; 0 for none"
@@ -157,7 +176,9 @@ def main() -> int:
     else:
         lines = (line.strip() for line in arguments.formulas.read_text().splitlines())
         formulas = [line for line in lines if line and not line.startswith("#")]
-        by_spot: list[Result | None] = [within(arguments.timeout, run_spot, formula) for formula in formulas]
+        by_spot: list[Result | None] = [
+            within(arguments.timeout, run_spot, formula) for formula in formulas
+        ]
         report(f"Spot {spot.version()}", by_spot)
         sizes = [result.states if result else None for result in by_spot]
         compared = ("translate", "Spot")

@@ -45,7 +45,9 @@ def hard(binary: str, older: str, more: list[Path]) -> None:
     for name, text in cases.items():
         new, old = check(binary, text), check(older, text, "--timeout", "3")
         print(f"{name}: {summary(new)}; older: {summary(old)}")
-        print(f"  {old.cpu / new.cpu:.1f} times as fast, {disagreements(new, old)} opposite verdicts")
+        print(
+            f"  {old.cpu / new.cpu:.1f} times as fast, {disagreements(new, old)} opposite verdicts"
+        )
     symbolic = check(binary, cases["restarts.hoa"], "--engine", "symbolic", "--method", "lookahead")
     print(f"restarts.hoa, lookahead on BDDs: {summary(symbolic)}")
 
@@ -57,7 +59,8 @@ def corpus(binary: str, older: str) -> None:
         ("reach", ["states", "transitions", "depth"], stream(is_counted)),
     ]:
         rounds = [
-            [run([it, command, "--json", "--jobs", "1"], text) for it in (binary, older)] for _ in range(3)
+            [run([it, command, "--json", "--jobs", "1"], text) for it in (binary, older)]
+            for _ in range(3)
         ]
         new, old = (min(done.cpu for done in runs) for runs in zip(*rounds))
         answers = [[[row[key] for key in keys] for row in done.rows()] for done in rounds[0]]
@@ -69,12 +72,18 @@ def corpus(binary: str, older: str) -> None:
 def built(binary: str) -> None:
     """The share of `build`'s automata for the corpus's formulas that `check` confirms in five seconds."""
     formulas = (CORPUS / "formulas.ltl").read_text()
-    rows = [row for row in run([binary, "build", "--json", "-F", "-"], formulas).rows() if "hoa" in row]
+    rows = [
+        row for row in run([binary, "build", "--json", "-F", "-"], formulas).rows() if "hoa" in row
+    ]
     done = check(binary, "".join(row["hoa"] for row in rows), "--timeout", "5")
     print(summary(done))
     for row, found in zip(rows, done.rows(), strict=True):
         if found["verdict"] != "gfm":
-            print(json.dumps({"line": row["index"], "states": row["states"], "verdict": found["verdict"]}))
+            print(
+                json.dumps(
+                    {"line": row["index"], "states": row["states"], "verdict": found["verdict"]}
+                )
+            )
 
 
 def main() -> None:

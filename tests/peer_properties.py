@@ -124,7 +124,11 @@ def full(tree):
 
 def storm(queries):
     done = subprocess.run(
-        [sys.executable, "-c", STORM], input=json.dumps(queries), capture_output=True, text=True, check=False
+        [sys.executable, "-c", STORM],
+        input=json.dumps(queries),
+        capture_output=True,
+        text=True,
+        check=False,
     )
     lines = [line for line in done.stdout.splitlines() if line.startswith("answer:")]
     assert len(lines) == len(queries), (queries[len(lines)], done.stdout[-500:], done.stderr[-500:])

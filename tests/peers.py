@@ -77,7 +77,8 @@ class Peers(unittest.TestCase):
             for text, row in zip(texts, rows):
                 if "hoa" in row:
                     self.assertTrue(
-                        spot.are_equivalent(spot.automaton(text), spot.automaton(row["hoa"])), row["name"]
+                        spot.are_equivalent(spot.automaton(text), spot.automaton(row["hoa"])),
+                        row["name"],
                     )
                     compared += 1
         self.assertGreater(compared, 300)
@@ -106,10 +107,13 @@ class Peers(unittest.TestCase):
                 text=True,
                 check=True,
             )
-        answers = [line.split()[1:] for line in done.stdout.splitlines() if line.startswith("answer:")]
+        answers = [
+            line.split()[1:] for line in done.stdout.splitlines() if line.startswith("answer:")
+        ]
         self.assertGreater(len(queries), 20)
         self.assertEqual(
-            [(int(starts), round(float(value), 6)) for starts, value in answers], [(1, 1)] * len(queries)
+            [(int(starts), round(float(value), 6)) for starts, value in answers],
+            [(1, 1)] * len(queries),
         )
 
     def test_storm_answers_random_properties_alike(self):

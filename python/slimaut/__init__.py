@@ -1,0 +1,57 @@
+"""Build, check and use good-for-MDPs (GFM) Büchi automata.
+
+>>> import slimaut
+>>> automaton = slimaut.build("FG a | GF b")
+>>> automaton.state_count
+2
+>>> slimaut.check(automaton).verdict
+'gfm'
+
+Every call that can take long has a `timeout` in seconds, releases the GIL, and stops at Ctrl-C.
+`slimaut.gym` has the wrappers for Gymnasium.
+"""
+
+from ._automaton import Automaton, Choice, Tables, Task
+from ._building import build, build_many, reduce, translate
+from ._deciding import Check, Difference, Reach, Witness, check, reach, simulates
+from ._learning import Learned, learn
+from ._model import Model, Size
+from ._native import VERSION
+from ._policies import Policy, evaluate
+from ._solving import Solution, solve
+from .errors import Error, InputError, InputWarning, InternalError, LimitError, Timeout, UsageError
+
+__version__ = VERSION
+
+__all__ = [
+    "Automaton",
+    "Check",
+    "Choice",
+    "Difference",
+    "Error",
+    "InputError",
+    "InputWarning",
+    "InternalError",
+    "Learned",
+    "LimitError",
+    "Model",
+    "Policy",
+    "Reach",
+    "Size",
+    "Solution",
+    "Tables",
+    "Task",
+    "Timeout",
+    "UsageError",
+    "Witness",
+    "build",
+    "build_many",
+    "check",
+    "evaluate",
+    "learn",
+    "reach",
+    "reduce",
+    "simulates",
+    "solve",
+    "translate",
+]

@@ -1,0 +1,61 @@
+"""Brings NumPy's and SciPy's arrays into the one form that Rust reads."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import UsageError
+
+SHAPES = "[state, action, next_state], [state, next_state], or a list of the latter by action"
+
+
+def columns(transitions: Any) -> tuple[int, list[NDArray[np.uintp]], NDArray[np.float64]]:
+    """The number of states; the state, action and target of each transition; its probability."""
+    # Plain nested lists spell one array, while a list of arrays has one for each action.
+    is_list = isinstance(transitions, list | tuple) and len(transitions) > 0
+    if is_list and all(getattr(matrix, "ndim", 0) == 2 for matrix in transitions):
+        parts = [_entries(matrix, action) for action, matrix in enumerate(transitions)]
+    else:
+        parts = [_entries(transitions, 0)]
+    counts = sorted({count for count, _ in parts})
+    if len(counts) > 1:
+        raise UsageError(f"the matrices of the actions differ in size: {counts}")
+    *indices, probabilities = (
+        np.concatenate(it) for it in zip(*(e for _, e in parts), strict=True)
+    )
+    order = np.lexsort((indices[1], indices[0]))
+    order = order[probabilities[order] != 0]
+    return counts[0], [it[order].astype(np.uintp) for it in indices], probabilities[order]
+
+
+def _entries(array: Any, action: int) -> tuple[int, list[NDArray[Any]]]:
+    if hasattr(array, "tocoo"):
+        array = array.tocoo()
+        places = list(array.coords) if hasattr(array, "coords") else [array.row, array.col]
+        values = array.data
+    else:
+        array = np.atleast_1d(np.asarray(array))
+        places = list(np.nonzero(array))
+        values = array[tuple(places)]
+    if len(array.shape) not in (2, 3) or array.shape[0] != array.shape[-1]:
+        raise UsageError(f"transitions has the shape {array.shape}; expected {SHAPES}")
+    if values.dtype.kind not in "biuf":
+        raise TypeError(f"transitions must hold real numbers, not {values.dtype}")
+    if len(places) == 2:
+        places.insert(1, np.full(len(values), action))
+    return array.shape[0], [*places, values.astype(np.float64)]
+
+
+def states_of(name: str, given: Any, count: int) -> list[int]:
+    """The states of a number, a collection of numbers, or a Boolean mask."""
+    array = np.atleast_1d(sorted(given) if isinstance(given, set | frozenset) else given)
+    if array.dtype == np.bool_:
+        if array.shape != (count,):
+            raise UsageError(f"{name} is a mask of the shape {array.shape}, for {count} states")
+        array = np.flatnonzero(array)
+    elif array.ndim != 1 or (array.size and (array.dtype.kind not in "iu" or array.min() < 0)):
+        raise UsageError(f"{name} must be numbers of states or a Boolean mask, not {given!r}")
+    elif len(array) == count > 2 and array.max() <= 1:
+        raise UsageError(f"{name} looks like a mask, but has integers; give it the dtype bool")
+    return [int(state) for state in array]

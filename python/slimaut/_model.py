@@ -1,0 +1,165 @@
+"""Markov decision processes and Markov chains."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple, TypeAlias
+
+from . import _native
+from ._arguments import natural, several
+from .errors import UsageError
+
+Path: TypeAlias = str | os.PathLike[str]
+Constants: TypeAlias = Mapping[str, int | float | bool | str]
+
+
+class Size(NamedTuple):
+    """The exact counts of a model."""
+
+    states: int
+    choices: int
+    transitions: int
+
+
+class Model:
+    """An MDP or a Markov chain, from `Model.from_file`, `from_text` or `from_arrays`.
+
+    `solve` and `size` take models of any size. All else lists the states, which are numbered from
+    0, as are the actions of each. A pickle of a model from a file names that file.
+    """
+
+    def __init__(self, maker: Callable[..., _native.Model], *arguments: Any) -> None:
+        if not callable(maker):
+            raise TypeError("use Model.from_file, Model.from_text or Model.from_arrays")
+        self._native = maker(*arguments)
+        self._recipe = (maker, *arguments)
+
+    @staticmethod
+    def from_file(
+        path: Path,
+        constants: Constants | None = None,
+        *,
+        properties: Path | None = None,
+        timeout: float | None = None,
+    ) -> Model:
+        """Read a model in the PRISM language, in DRN, or as `.tra` with its `.lab`.
+
+        Args:
+            constants: Values for those that the files leave open.
+            properties: A property file of PRISM. `solve` knows its definitions and properties.
+        """
+        return Model(_read, os.path.abspath(path), "", *_rest(properties, constants), timeout)
+
+    @staticmethod
+    def from_text(
+        text: str,
+        constants: Constants | None = None,
+        *,
+        properties: Path | None = None,
+        timeout: float | None = None,
+    ) -> Model:
+        """`from_file` for a text in the PRISM language or in DRN."""
+        return Model(_read, None, text, *_rest(properties, constants), timeout)
+
+    @staticmethod
+    def from_arrays(transitions: Any, labels: Mapping[str, Any], initial: Any = 0) -> Model:
+        """Make a model of NumPy or SciPy arrays.
+
+        Args:
+            transitions: An array `[state, action, next_state]`; or a list with one matrix
+                `[state, next_state]` for each action; or one such matrix, for a Markov chain.
+                Matrices may be sparse. A row of zeros is an action that its state lacks.
+            labels: For each name its states, as a list of numbers or as a Boolean mask.
+            initial: A state, or several in the same way.
+        """
+        from ._arrays import columns, states_of
+
+        count, indices, probabilities = columns(transitions)
+        holding = [(name, states_of(f"labels[{name!r}]", it, count)) for name, it in labels.items()]
+        starts = states_of("initial", initial, count)
+        return Model(_from_columns, count, indices, probabilities, holding, starts)
+
+    def size(self, *, timeout: float | None = None) -> Size:
+        """Count its states, choices and transitions, on BDDs if there are many."""
+        return Size(*self._native.size(timeout))
+
+    @cached_property
+    def state_count(self) -> int:
+        """The number of states."""
+        return self.size().states
+
+    @cached_property
+    def action_count(self) -> int:
+        """The most actions that a state can have."""
+        return self._native.action_count()
+
+    @property
+    def initial(self) -> list[int]:
+        """The initial states."""
+        return self._native.initial()
+
+    @cached_property
+    def state_names(self) -> list[str]:
+        """Each state as text: its variables, or else its number."""
+        return self._native.state_names()
+
+    @property
+    def properties(self) -> list[str]:
+        """The name, or else the text, of each property in its file. `solve` takes these."""
+        return self._native.properties
+
+    def actions(self, state: int) -> dict[int, str]:
+        """The actions of a state, each with its name."""
+        names = self._native.action_names(natural("state", state))
+        return dict(zip(self._native.actions(state), names, strict=True))
+
+    def successors(self, state: int, action: int) -> dict[int, float]:
+        """The next states, with their probabilities."""
+        if action not in self.actions(state):
+            raise UsageError(f"the state {state} has no action {action}")
+        return dict(self._native.branches(state, action))
+
+    def labels(self, propositions: Iterable[str] | None = None) -> list[frozenset[str]]:
+        """For each state the labels that hold, or those of these `propositions`.
+
+        A proposition is a label or a Boolean expression, such as "x > 3".
+        """
+        names = self._native.label_names() if propositions is None else propositions
+        letters, of_state = self._native.letters(several("propositions", names))
+        sets = [frozenset(letter) for letter in letters]
+        return [sets[place] for place in of_state]
+
+    def __repr__(self) -> str:
+        maker, source, *_ = self._recipe
+        return f"<Model from {(source or 'text') if maker is _read else 'arrays'}>"
+
+    def __reduce__(self) -> tuple[type[Model], tuple[Any, ...]]:
+        return Model, self._recipe
+
+    def __deepcopy__(self, memo: object) -> Model:
+        return self
+
+
+def native_model(model: Model) -> _native.Model:
+    if not isinstance(model, Model):
+        raise TypeError(f"expected a Model, as Model.from_file gives, not {model!r}")
+    return model._native
+
+
+def _rest(
+    properties: Path | None, constants: Constants | None
+) -> tuple[str | None, list[tuple[str, str]]]:
+    spelled = {"True": "true", "False": "false"}
+    values = [(name, spelled.get(str(it), str(it))) for name, it in (constants or {}).items()]
+    return None if properties is None else os.path.abspath(properties), values
+
+
+# A pickle names these two, so their names and arguments stay.
+def _read(*arguments: Any) -> _native.Model:
+    return _native.Model.read(*arguments)
+
+
+def _from_columns(*arguments: Any) -> _native.Model:
+    return _native.Model.from_columns(*arguments)

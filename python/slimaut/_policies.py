@@ -1,0 +1,155 @@
+"""Policies, and the exact probability that one attains."""
+
+import numbers
+import operator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, TypeAlias
+
+from . import _native
+from ._automaton import Automaton, Task
+from ._building import build
+from ._model import Model, native_model
+from .errors import UsageError
+
+Pair: TypeAlias = tuple[int, int]
+Decision: TypeAlias = tuple[int, int | None]
+Picks: TypeAlias = list[tuple[int, int | None, float]]
+
+# The memory of a `Policy` that has nothing left to decide.
+_DONE = 2**32
+
+
+class Policy(Mapping[Pair, Decision]):
+    """A policy with its own memory, as `solve` and `learn` give it.
+
+    It starts with `initial_memory`. For each pair that it reaches, `policy[state, memory]` is the
+    action and the next memory. Once that is None, the outcome is settled and any action will do.
+    """
+
+    def __init__(self, decisions: Iterable[tuple[Pair, Decision]]) -> None:
+        self._decisions = dict(decisions)
+        self.initial_memory = next(iter(self._decisions))[1]
+
+    def __getitem__(self, pair: Pair) -> Decision:
+        return self._decisions[pair]
+
+    def __iter__(self) -> Iterator[Pair]:
+        return iter(self._decisions)
+
+    def __len__(self) -> int:
+        return len(self._decisions)
+
+    def __repr__(self) -> str:
+        return f"<Policy with {len(self)} decisions>"
+
+
+def evaluate(
+    model: Model,
+    task: Task,
+    policy: Any,
+    *,
+    own_run: bool = False,
+    precision: float = 1e-6,
+    timeout: float | None = None,
+) -> float:
+    """The probability that `task` holds under `policy`, computed on the model and not sampled.
+
+    The policy is one of these:
+
+    - a `Policy`;
+    - a list, array or dict that gives a decision for each state;
+    - a function `policy(state, automaton_state)`, a dict keyed by such pairs, or an integer array
+      indexed by them. Then `task` must be the automaton. Its state is the one that `LTLWrapper`
+      shows: if it is deterministic, it has read the label of `state`. If not, it is about to, and
+      a decision names the choice too. A run that can no longer accept counts as a failure.
+
+    A decision is an action, by number or name; a pair `(action, choice)`; or a dict from those to
+    their probabilities. A float array `[state, action]` holds probabilities too.
+
+    Args:
+        own_run: Give the probability that the run which the policy picks in the automaton accepts,
+            as `learn` does. That is less where the policy behaves well but guesses badly.
+    """
+    decide, memory = _read(model, policy)
+    if memory is None and not isinstance(task, Automaton):
+        raise UsageError(
+            "this policy reads automaton states, so give that automaton, not a formula"
+        )
+    if own_run and memory is not None:
+        raise UsageError("own_run needs a policy that reads the automaton's state")
+    automaton = task if isinstance(task, Automaton) else build(task, timeout=timeout)
+    how = {"memory": memory, "own_run": bool(own_run), "precision": precision, "timeout": timeout}
+    return _native.evaluate(native_model(model), automaton._native, decide, how)
+
+
+def _read(model: Model, policy: Any) -> tuple[Callable[[int, int], Picks], int | None]:
+    """What to ask, and the first memory of a policy that does not read the automaton's state."""
+    if isinstance(policy, Policy):
+        return lambda *pair: _follow(model, policy, *pair), policy.initial_memory
+    if callable(policy):
+        return lambda state, memory: _picks(model, state, policy(state, memory)), None
+    if getattr(policy, "ndim", 1) > 1 and policy.dtype.kind == "f":
+        if policy.shape != (model.state_count, model.action_count):
+            raise UsageError(
+                f"a float array holds the probabilities [state, action], not {policy.shape}; "
+                "for Q-values, take their argmax"
+            )
+        policy = [dict(enumerate(row)) for row in policy]
+    if isinstance(policy, Mapping):
+        has_memory = any(isinstance(key, tuple) for key in policy)
+    elif len(policy) != model.state_count:
+        raise UsageError(f"the policy has {len(policy)} rows, for {model.state_count} states")
+    else:
+        has_memory = getattr(policy, "ndim", 1) > 1
+
+    def decide(state: int, memory: int) -> Picks:
+        picks = _picks(model, state, _entry(policy, (state, memory) if has_memory else state))
+        if not has_memory and any(choice is not None for _, choice, _ in picks):
+            raise UsageError("a policy that makes choices must read the automaton's state")
+        return picks
+
+    return decide, None if has_memory else 0
+
+
+def _entry(policy: Any, key: int | Pair) -> Any:
+    try:
+        return policy[key]
+    except LookupError:
+        raise UsageError(f"the policy has no decision for {key}, which it reaches") from None
+
+
+def _follow(model: Model, policy: Policy, state: int, memory: int) -> Picks:
+    if memory == _DONE:
+        return [(model._native.actions(state)[0], _DONE, 1.0)]
+    action, after = _entry(policy, (state, memory))
+    return [(action, _DONE if after is None else after, 1.0)]
+
+
+def _picks(model: Model, state: int, decision: Any) -> Picks:
+    if isinstance(decision, Mapping):
+        if not any(decision.values()):
+            raise UsageError(f"in the state {state}, the policy gives no action any probability")
+        return [(*_pick(model, state, it), float(share)) for it, share in decision.items()]
+    return [(*_pick(model, state, decision), 1.0)]
+
+
+def _pick(model: Model, state: int, decision: Any) -> Decision:
+    decision = decision.tolist() if hasattr(decision, "tolist") else decision
+    match decision:
+        case [action, choice] if isinstance(choice, numbers.Integral) and int(choice) >= 0:
+            return _action(model, state, action), int(choice)
+    return _action(model, state, decision), None
+
+
+def _action(model: Model, state: int, action: Any) -> int:
+    if isinstance(action, numbers.Integral):
+        return operator.index(action)
+    if not isinstance(action, str):
+        raise TypeError(
+            f"in the state {state}, the policy gives {action!r}; "
+            "expected an action, or a pair (action, choice)"
+        )
+    numbered = {name: number for number, name in model.actions(state).items()}
+    if action not in numbered:
+        raise UsageError(f"the state {state} has no action {action!r}; it has {list(numbered)}")
+    return numbered[action]

@@ -1,0 +1,13 @@
+"""LTL tasks for Gymnasium environments. It needs the extra: `pip install 'slimaut[gym]'`."""
+
+try:
+    import gymnasium  # noqa: F401
+except ModuleNotFoundError as error:
+    message = "slimaut.gym needs Gymnasium: pip install gymnasium"
+    raise ModuleNotFoundError(message, name=error.name) from error
+
+from ._model_env import ModelEnv
+from ._vector import VectorLTLWrapper
+from ._wrapper import LTLWrapper, Transition
+
+__all__ = ["LTLWrapper", "ModelEnv", "Transition", "VectorLTLWrapper"]

@@ -1,0 +1,227 @@
+//! An automaton, with what is known of it.
+
+use std::borrow::Cow;
+use std::io::Cursor;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use numpy::{IntoPyArray, PyArray1};
+use pyo3::prelude::*;
+use slimaut::episode::Tracker;
+use slimaut::format::{self, Pieces, ReadOptions};
+use slimaut::ltl::{self, Letters};
+use slimaut::{Error, StateId};
+
+use crate::background::{self, Job};
+use crate::errors::Outcome;
+use crate::referee::letter;
+
+/// The arguments `letters` and `exclusive`, as they were given.
+#[derive(Clone, Default, FromPyObject, IntoPyObject)]
+pub struct Alphabet(Option<String>, Vec<Vec<String>>);
+
+impl Alphabet {
+    pub fn letters(&self, job: &mut Job) -> Result<Letters, Error> {
+        let mut letters = match &self.0 {
+            Some(text) => Letters::satisfying(&job.formula("letters", text)?, &job.budget)?,
+            None => Letters::all(),
+        };
+        for group in &self.1 {
+            letters = letters.and(&Letters::exclusive(group, &job.budget)?, &job.budget)?;
+        }
+        Ok(letters)
+    }
+
+    /// That of an automaton which was built for this one, and is now asked to keep to `other` too.
+    pub fn and(&self, other: &Self) -> Self {
+        let both = self.0.iter().chain(&other.0).cloned().reduce(|a, b| format!("({a}) & ({b})"));
+        Self(both, [&self.1[..], &other.1].concat())
+    }
+}
+
+/// What a pickle keeps beside the HOA text.
+#[derive(Clone, Default, FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+pub struct Notes {
+    pub alphabet: Alphabet,
+    pub gfm_reason: Option<String>,
+    pub named_letters: bool,
+}
+
+#[pyclass(frozen, module = "slimaut._native")]
+pub struct Automaton {
+    pub given: slimaut::Automaton,
+    #[pyo3(get)]
+    pub notes: Notes,
+    tracker: OnceLock<Arc<Tracker>>,
+}
+
+/// `next`, `accepting` and `mask` by state, letter and choice, and then `won` and `lost` by state.
+type Tables<'py> = (Bound<'py, PyArray1<i32>>, [Bound<'py, PyArray1<bool>>; 4]);
+
+impl Automaton {
+    pub fn new(given: slimaut::Automaton, notes: Notes) -> Self {
+        Self { given, notes, tracker: OnceLock::new() }
+    }
+
+    pub fn tracker(&self, py: Python<'_>) -> Outcome<&Arc<Tracker>> {
+        if let Some(known) = self.tracker.get() {
+            return Ok(known);
+        }
+        let tracker = background::run(py, None, |job| {
+            let letters = self.notes.alphabet.letters(job)?;
+            // They were told when it was built.
+            job.warnings.clear();
+            Ok(Tracker::new(&self.given, &letters, &job.budget)?)
+        })?;
+        Ok(self.tracker.get_or_init(|| Arc::new(tracker)))
+    }
+}
+
+#[pymethods]
+impl Automaton {
+    #[staticmethod]
+    fn restore(py: Python<'_>, hoa: &str, notes: Notes) -> Outcome<Self> {
+        Ok(Self::new(background::run(py, None, |_| format::parse_str(hoa))?, notes))
+    }
+
+    #[getter]
+    fn name(&self) -> Option<&str> {
+        self.given.name()
+    }
+
+    #[getter]
+    fn propositions(&self) -> &[String] {
+        self.given.propositions()
+    }
+
+    #[getter]
+    fn edge_count(&self) -> usize {
+        self.given.edge_count()
+    }
+
+    #[getter]
+    fn state_count(&self) -> usize {
+        self.given.state_count() + usize::from(self.given.initial().len() != 1)
+    }
+
+    #[getter]
+    fn initial(&self, py: Python<'_>) -> Outcome<usize> {
+        Ok(self.tracker(py)?.initial().index())
+    }
+
+    #[getter]
+    fn branching(&self, py: Python<'_>) -> Outcome<usize> {
+        Ok(self.tracker(py)?.branching())
+    }
+
+    fn choices(&self, state: i64, names: &Bound<'_, PyAny>) -> Outcome<Vec<(usize, bool)>> {
+        let tracker = self.tracker(names.py())?;
+        let (letter, sink) = (letter(tracker, names)?, tracker.sink().index());
+        let Some(state) = usize::try_from(state).ok().filter(|&state| state <= sink) else {
+            let cause = format!("there is no state {state}: the automaton has {sink}");
+            return Err(Error::Invalid(cause).into());
+        };
+        let choices = tracker.choices(StateId::new(state), &letter);
+        Ok(choices.map(|choice| (choice.target.index(), choice.accepting)).collect())
+    }
+
+    fn tables<'py>(
+        &self,
+        py: Python<'py>,
+        letters: Vec<Bound<'py, PyAny>>,
+    ) -> Outcome<Tables<'py>> {
+        let tracker = self.tracker(py)?;
+        let letters = letters.iter().map(|names| letter(tracker, names));
+        let letters = letters.collect::<Outcome<Vec<_>>>()?;
+        let states = || (0..=tracker.sink().index()).map(StateId::new);
+        let (next, accepting, mask) = background::run(py, None, |job| {
+            let (mut next, mut accepting, mut mask) = (Vec::new(), Vec::new(), Vec::new());
+            for (state, letter) in states().flat_map(|at| letters.iter().map(move |it| (at, it))) {
+                job.budget.spend(tracker.branching())?;
+                let count = tracker.choices(state, letter).count();
+                for number in 0..tracker.branching() {
+                    let choice = tracker.choice(state, letter, number);
+                    next.push(choice.target.index() as i32);
+                    accepting.push(choice.accepting);
+                    mask.push(number < count);
+                }
+            }
+            Ok((next, accepting, mask))
+        })?;
+        let won = states().map(|state| tracker.is_won(state)).collect();
+        let lost = states().map(|state| tracker.is_lost(state)).collect();
+        Ok((
+            next.into_pyarray(py),
+            [accepting, mask, won, lost].map(|flags| flags.into_pyarray(py)),
+        ))
+    }
+
+    fn to_hoa(&self, py: Python<'_>) -> Outcome<String> {
+        let reason = self.notes.gfm_reason.as_deref().map(|reason| ("gfm-reason", reason));
+        background::run(py, None, |job| {
+            Ok(format::to_hoa(&self.given, reason.as_slice(), &job.budget)?)
+        })
+    }
+
+    fn to_dot(&self, py: Python<'_>) -> Outcome<String> {
+        background::run(py, None, |job| Ok(format::to_dot(&self.given, &job.budget)?))
+    }
+}
+
+/// Every automaton of a file, or else of `text`.
+#[pyfunction]
+pub fn read_automata(
+    py: Python<'_>,
+    path: Option<PathBuf>,
+    text: Vec<u8>,
+    remove_epsilon: bool,
+    timeout: Option<f64>,
+) -> Outcome<Vec<Automaton>> {
+    let mut options = ReadOptions::default();
+    options.remove_epsilon = remove_epsilon;
+    background::run(py, timeout, |job| {
+        let pieces = match path {
+            Some(path) => Pieces::open(path)?,
+            None => Pieces::new("<text>", Cursor::new(text)),
+        };
+        let read = |piece: Result<_, Error>| {
+            let parsed = format::parse(&piece?, options, &job.budget)?;
+            job.warn_all(&parsed.warnings);
+            let notes = Notes { named_letters: parsed.named_letters, ..Notes::default() };
+            Ok(Automaton::new(parsed.automaton, notes))
+        };
+        pieces.map(read).collect()
+    })
+}
+
+/// What most jobs take.
+#[derive(FromPyObject)]
+pub enum Task {
+    Formula(String),
+    Automaton(Py<Automaton>),
+}
+
+/// The name of a formula in error messages.
+pub const FORMULA: &str = "<formula>";
+
+impl Task {
+    /// A formula is translated.
+    pub fn automaton(&self, job: &mut Job) -> Result<Cow<'_, slimaut::Automaton>, Error> {
+        Ok(match self {
+            Self::Automaton(automaton) => Cow::Borrowed(&automaton.get().given),
+            Self::Formula(text) => {
+                let mut translated = ltl::translate(&job.formula(FORMULA, text)?, &job.budget)?;
+                translated.set_name(text.trim());
+                Cow::Owned(translated)
+            }
+        })
+    }
+
+    pub fn notes(&self) -> Notes {
+        match self {
+            Self::Automaton(automaton) => automaton.get().notes.clone(),
+            Self::Formula(_) => Notes::default(),
+        }
+    }
+}

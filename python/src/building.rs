@@ -1,0 +1,158 @@
+//! The jobs that give automata.
+
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+use rayon::prelude::*;
+use slimaut::ltl::{self, Letters};
+use slimaut::mdp::Method;
+use slimaut::{Construction, Error, best};
+
+use crate::automaton::{Alphabet, Automaton, FORMULA, Notes, Task};
+use crate::background::{self, Job};
+use crate::errors::{Failure, Outcome, named};
+
+/// `best`, or the name of a construction.
+pub fn method(kind: &str, job: &mut Job) -> Result<Method, Error> {
+    let constructions = Construction::ALL.iter().map(|&it| (it.name(), Method::Construction(it)));
+    let method =
+        named("kind", kind, &Vec::from_iter(constructions.chain([("best", Method::Best)])))?;
+    if !method.is_gfm() {
+        job.warn_all([format!("the {kind} construction is not always good for MDPs")]);
+    }
+    Ok(method)
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Recipe {
+    kind: String,
+    max_branching: Option<usize>,
+    max_states: Option<usize>,
+    forgiving: bool,
+    alphabet: Alphabet,
+}
+
+/// A [`Recipe`] that has been read.
+struct Plan<'a> {
+    method: Method,
+    options: best::Options,
+    letters: Letters,
+    alphabet: &'a Alphabet,
+}
+
+impl Recipe {
+    fn plan(&self, job: &mut Job) -> Result<Plan<'_>, Error> {
+        let (method, mut options) = (method(&self.kind, job)?, best::Options::default());
+        (options.max_branching, options.max_states) = (self.max_branching, self.max_states);
+        options.forgiving = self.forgiving;
+        if let Method::Construction(kind) = method {
+            options.check_construction(kind)?;
+        }
+        Ok(Plan { method, options, letters: self.alphabet.letters(job)?, alphabet: &self.alphabet })
+    }
+}
+
+impl Plan<'_> {
+    /// Errors attribute a formula to `name`.
+    fn build(&self, task: &Task, name: &str, job: &mut Job) -> Result<Automaton, Error> {
+        let (letters, options, budget) = (&self.letters, self.options, &job.budget.clone());
+        let (mut built, gfm_reason) = match self.method {
+            Method::Construction(kind) => {
+                let input = match task {
+                    Task::Formula(text) => {
+                        ltl::translate_on(&job.formula(name, text)?, letters, budget)?
+                    }
+                    Task::Automaton(given) => letters.restrict(&given.get().given, budget)?,
+                };
+                let reason = kind.is_gfm().then(|| format!("the {kind} construction"));
+                (slimaut::build(&input, kind, options.max_states, budget)?, reason)
+            }
+            _ => {
+                let found = match task {
+                    Task::Formula(text) => {
+                        best::for_formula_on(&job.formula(name, text)?, letters, options, budget)?
+                    }
+                    Task::Automaton(given) => {
+                        best::for_automaton_on(&given.get().given, letters, options, budget)?
+                    }
+                };
+                let reason = found.reason().to_owned();
+                (found.into_automaton(), Some(reason))
+            }
+        };
+        if let Some(most) = options.max_states.filter(|&most| built.state_count() > most) {
+            return Err(
+                slimaut::Limit::Size(format!("the automaton has more than {most} states")).into()
+            );
+        }
+        if let Task::Formula(text) = task {
+            built.set_name(text.trim());
+        }
+        let known = task.notes();
+        Ok(Automaton::new(
+            built,
+            Notes { alphabet: known.alphabet.and(self.alphabet), gfm_reason, ..known },
+        ))
+    }
+}
+
+#[pyfunction]
+pub fn build(
+    py: Python<'_>,
+    task: Task,
+    recipe: Recipe,
+    timeout: Option<f64>,
+) -> Outcome<Automaton> {
+    background::run(py, timeout, |job| recipe.plan(job)?.build(&task, FORMULA, job))
+}
+
+/// For each task its automaton or its exception. The timeout is for each.
+#[pyfunction]
+pub fn build_many(
+    py: Python<'_>,
+    tasks: Vec<Task>,
+    recipe: Recipe,
+    timeout: Option<f64>,
+) -> Outcome<Vec<Py<PyAny>>> {
+    background::budget(timeout)?;
+    let results = background::run(py, None, |job| {
+        let plan = recipe.plan(job)?;
+        let one = |(index, task): (usize, &Task)| {
+            let mut own = job.part(timeout)?;
+            Ok((plan.build(task, &format!("<formula {index}>"), &mut own), own.warnings))
+        };
+        let all: Vec<_> =
+            tasks.par_iter().with_max_len(1).enumerate().map(one).collect::<Result<_, Error>>()?;
+        let (results, warnings): (Vec<_>, Vec<_>) = all.into_iter().unzip();
+        job.warn_all(warnings.concat());
+        Ok(results)
+    })?;
+    let object = |result: Result<Automaton, Error>| match result {
+        Ok(automaton) => automaton.into_py_any(py),
+        Err(error) => PyErr::from(Failure::from(error)).into_py_any(py),
+    };
+    Ok(results.into_iter().map(object).collect::<PyResult<_>>()?)
+}
+
+#[pyfunction]
+pub fn translate(
+    py: Python<'_>,
+    formula: &str,
+    alphabet: Alphabet,
+    timeout: Option<f64>,
+) -> Outcome<Automaton> {
+    background::run(py, timeout, |job| {
+        let (parsed, letters) = (job.formula(FORMULA, formula)?, alphabet.letters(job)?);
+        let mut translated = ltl::translate_on(&parsed, &letters, &job.budget)?;
+        translated.set_name(formula.trim());
+        Ok(Automaton::new(translated, Notes { alphabet, ..Notes::default() }))
+    })
+}
+
+#[pyfunction]
+pub fn reduce(py: Python<'_>, task: Task, timeout: Option<f64>) -> Outcome<Automaton> {
+    background::run(py, timeout, |job| {
+        let reduced = slimaut::reduce::reduce(&*task.automaton(job)?, &job.budget)?;
+        Ok(Automaton::new(reduced, task.notes()))
+    })
+}

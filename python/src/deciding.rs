@@ -1,0 +1,233 @@
+//! The jobs that answer a question about automata.
+
+use pyo3::prelude::*;
+use slimaut::gfm::{self, CheckOptions, Method, Verdict};
+use slimaut::reduce::AnyGame;
+use slimaut::{
+    BigUint, Construction, Engine, Error, Exploration, Extent, Letter, Query, Source, format,
+};
+
+use crate::automaton::Task;
+use crate::background::{self, Job};
+use crate::errors::{Outcome, named};
+
+/// Letters, each as the names that hold.
+type Word = Vec<Vec<String>>;
+
+pub fn word(letters: &[Letter], propositions: &[String]) -> Word {
+    let names =
+        |letter: &Letter| letter.iter().map(|it| propositions[it.index()].clone()).collect();
+    letters.iter().map(names).collect()
+}
+
+pub fn engine(name: &str) -> Result<Engine, Error> {
+    named(
+        "engine",
+        name,
+        &[Engine::Auto, Engine::Symbolic, Engine::Explicit].map(|it| (it.name(), it)),
+    )
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Checking {
+    against: Option<String>,
+    methods: Option<Vec<String>>,
+    engine: String,
+    effort: Option<f64>,
+    seed: u64,
+}
+
+#[derive(IntoPyObject)]
+pub struct Check {
+    verdict: &'static str,
+    method: Option<&'static str>,
+    engine: &'static str,
+    reason: Option<String>,
+    witness: Option<Witness>,
+    equivalent: Option<bool>,
+    difference: Option<(Word, Word, bool)>,
+}
+
+#[derive(IntoPyObject)]
+struct Witness {
+    labels: Word,
+    successors: Vec<Vec<usize>>,
+    prism: String,
+    dot: String,
+}
+
+impl Witness {
+    fn new(chain: &gfm::Witness, propositions: &[String]) -> Self {
+        let states = || 0..chain.state_count();
+        let letters: Vec<_> = states().map(|state| chain.letter(state).clone()).collect();
+        let successors: Vec<_> = states().map(|state| chain.successors(state).to_vec()).collect();
+        Self {
+            labels: word(&letters, propositions),
+            successors,
+            prism: chain.to_prism(),
+            dot: chain.to_dot(),
+        }
+    }
+}
+
+impl Checking {
+    fn options(&self, effort: Option<f64>) -> Result<CheckOptions, Error> {
+        let all: Vec<_> = Method::ALL.iter().map(|&method| (method.name(), method)).collect();
+        let methods = match &self.methods {
+            Some(names) => {
+                names.iter().map(|it| named("a method", it, &all)).collect::<Result<_, _>>()?
+            }
+            None => Method::ALL.to_vec(),
+        };
+        if methods.is_empty() || effort.is_some_and(|effort| effort.is_nan() || effort <= 0.0) {
+            return Err(Error::Invalid("check needs a method, and a positive effort".to_owned()));
+        }
+        let options = CheckOptions::default().with_methods(&methods).with_seed(self.seed);
+        Ok(options.with_engine(engine(&self.engine)?).with_effort(effort))
+    }
+}
+
+/// It gets half of the time, so that the verdict does not wait for ever.
+fn compare(
+    automaton: &slimaut::Automaton,
+    task: &Task,
+    (text, effort): (&str, Option<f64>),
+    job: &mut Job,
+) -> Result<Option<gfm::Difference>, Error> {
+    let (formula, notes) = (job.formula("against", text)?, task.notes());
+    let unread = formula.propositions().iter().filter(|it| !automaton.propositions().contains(it));
+    job.warn_all(
+        unread.map(|name| format!("against reads `{name}`, which the automaton does not")),
+    );
+    let letters = notes.alphabet.letters(job)?.over(automaton.propositions(), &job.budget)?;
+    let budget = job.budget.with_half_the_time();
+    let budget = &effort.map_or_else(|| budget.clone(), |it| budget.with_steps(gfm::steps_for(it)));
+    match notes.named_letters {
+        true => gfm::compare_on_named_letters(automaton, &formula, budget),
+        false => gfm::compare(automaton, &formula, &letters, budget),
+    }
+}
+
+#[pyfunction]
+pub fn check(py: Python<'_>, task: Task, how: Checking, timeout: Option<f64>) -> Outcome<Check> {
+    let effort = how.effort.or(timeout.is_none().then_some(1.0));
+    let options = how.options(effort)?;
+    background::run(py, timeout, |job| {
+        let automaton = &*task.automaton(job)?;
+        if automaton.trimmed().state_count() == 0 {
+            job.warn_all(["the automaton accepts no word, which makes it trivially GFM"]);
+        }
+        let compared =
+            how.against.as_deref().map(|text| compare(automaton, &task, (text, effort), job));
+        let compared = match compared.transpose() {
+            Err(Error::Limit(limit)) => {
+                job.warn_all([format!(
+                    "whether it has the formula's language is unknown ({limit})"
+                )]);
+                None
+            }
+            other => other?,
+        };
+        let found = gfm::check(automaton, &options, &job.budget);
+        let (witness, reason) = match &found.verdict {
+            Verdict::Gfm(_) => (None, None),
+            Verdict::NotGfm(chain) => (Some(Witness::new(chain, automaton.propositions())), None),
+            Verdict::Unknown(unknown) => (None, Some(unknown.to_string())),
+        };
+        Ok(Check {
+            verdict: found.verdict.name(),
+            method: found.method.map(Method::name),
+            engine: found.engine.name(),
+            reason,
+            witness,
+            equivalent: compared.as_ref().map(Option::is_none),
+            difference: compared.flatten().map(|it| {
+                let [prefix, cycle] =
+                    [it.word.prefix, it.word.cycle].map(|part| word(&part, &it.propositions));
+                (prefix, cycle, it.is_accepted)
+            }),
+        })
+    })
+}
+
+#[derive(Default, IntoPyObject)]
+pub struct Reach {
+    states: Option<BigUint>,
+    transitions: Option<BigUint>,
+    matching: Option<BigUint>,
+    depth: usize,
+    word: Option<Word>,
+    engine: &'static str,
+}
+
+fn construction(argument: &str, name: &str) -> Result<Construction, Error> {
+    named(argument, name, &Vec::from_iter(Construction::ALL.iter().map(|&it| (it.name(), it))))
+}
+
+#[pyfunction]
+pub fn reach(
+    py: Python<'_>,
+    task: Task,
+    kind: &str,
+    engine_name: &str,
+    query: Option<&str>,
+    first: bool,
+    timeout: Option<f64>,
+) -> Outcome<Reach> {
+    background::run(py, timeout, |job| {
+        let (kind, engine) = (construction("kind", kind)?, engine(engine_name)?);
+        let query = query.map(|text| Query::parse(&Source::new("query", text))).transpose()?;
+        let extent = if first { Extent::FirstMatch } else { Extent::Whole };
+        let automaton = &*task.automaton(job)?;
+        let named =
+            |found: Option<Vec<Letter>>| found.map(|it| word(&it, automaton.propositions()));
+        match slimaut::explore(automaton, kind, query.as_ref(), extent, engine, &job.budget)? {
+            Exploration::Counted(found) => Ok(Reach {
+                states: Some(found.states),
+                transitions: Some(found.transitions),
+                matching: found.matching,
+                depth: found.depth,
+                word: named(found.word),
+                engine: found.engine.name(),
+            }),
+            Exploration::Searched(found) => {
+                let (word, engine) = (named(found.word), found.engine.name());
+                Ok(Reach { depth: found.depth, word, engine, ..Reach::default() })
+            }
+            Exploration::Stopped(limit, _) => Err(limit.into()),
+        }
+    })
+}
+
+#[pyfunction]
+pub fn simulates(
+    py: Python<'_>,
+    duplicator: Task,
+    spoiler: Task,
+    game: &str,
+    engine_name: &str,
+    spoiler_kind: Option<String>,
+    timeout: Option<f64>,
+) -> Outcome<bool> {
+    background::run(py, timeout, |job| {
+        let parsed = game.parse::<AnyGame>();
+        let game =
+            parsed.map_err(|cause| Error::Invalid(format!("game cannot be {game:?}; {cause}")))?;
+        let kind = spoiler_kind.map(|name| construction("spoiler_kind", &name)).transpose()?;
+        let (mut first, mut second) =
+            (duplicator.automaton(job)?.into_owned(), spoiler.automaton(job)?.into_owned());
+        if duplicator.notes().named_letters && spoiler.notes().named_letters {
+            let share = |own, other| format::share_letters(own, other, &job.budget);
+            (first, second) = (share(&first, &second)?, share(&second, &first)?);
+        }
+        let asked = engine(engine_name)?;
+        let (simulates, engine) = game.play((&first, &second), kind, asked, &job.budget)?;
+        if asked == Engine::Symbolic && engine != asked {
+            job.warn_all([format!(
+                "{game} has no symbolic solver, so the explicit engine played it"
+            )]);
+        }
+        Ok(simulates)
+    })
+}

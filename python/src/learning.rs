@@ -1,0 +1,95 @@
+//! Q-learning on a model.
+
+use pyo3::prelude::*;
+use slimaut::learn::{Learner, Run, Settings};
+use slimaut::mdp::{Answer, Explore, Method, Options, Value};
+use slimaut::{Error, best};
+
+use crate::automaton::Task;
+use crate::background;
+use crate::building::method;
+use crate::errors::Outcome;
+use crate::model::Model;
+use crate::referee::reward;
+use crate::solving::{Decisions, decisions};
+
+/// The arguments of `learn`. A setting that is `None` has the library's default.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Training {
+    kind: Option<String>,
+    forgiving: bool,
+    episodes: Option<u64>,
+    episode_length: Option<u64>,
+    reward: Option<String>,
+    zeta: Option<f64>,
+    alpha: Option<f64>,
+    explore: Option<f64>,
+    discount: Option<f64>,
+    plain: bool,
+    seed: u64,
+    checkpoints: u64,
+}
+
+impl Training {
+    fn settings(&self) -> Result<Settings, Error> {
+        let mut it = Settings::default();
+        it.episodes = self.episodes.unwrap_or(it.episodes);
+        it.episode_length = self.episode_length.unwrap_or(it.episode_length);
+        it.reward = self.reward.as_deref().map_or(Ok(it.reward), reward)?;
+        it.zeta = self.zeta.unwrap_or(it.zeta);
+        it.alpha = self.alpha.unwrap_or(it.alpha);
+        it.explore = self.explore.unwrap_or(it.explore);
+        it.discount = self.discount.unwrap_or(it.discount);
+        it.plain = self.plain;
+        it.check().map(|()| it)
+    }
+}
+
+#[derive(IntoPyObject)]
+pub struct Learned {
+    probability: f64,
+    optimum: f64,
+    steps: u64,
+    kind: &'static str,
+    curve: Vec<(u64, f64)>,
+    hint: Option<String>,
+    policy: Decisions,
+}
+
+#[pyfunction]
+pub fn learn(
+    py: Python<'_>,
+    model: &Model,
+    task: Task,
+    how: Training,
+    timeout: Option<f64>,
+) -> Outcome<Learned> {
+    let settings = how.settings()?;
+    background::run(py, timeout, |job| {
+        let method = how.kind.as_deref().map_or(Ok(Method::Any), |kind| method(kind, job))?;
+        let query = model.query(&task, job)?;
+        query.require_maximum()?;
+        let listed = model.checker.model_for(&query, &job.budget, &|_, _, _| {})?;
+        model.note_deadlocks(&listed.size(), job);
+        let (mut exact, mut options, budget) =
+            (Options::default(), best::Options::default(), &job.budget);
+        (exact.explore, options.forgiving) = (Some(Explore::All), how.forgiving);
+        let Value::Number(optimum) = model.checker.answer(&query, &exact, budget)?.result() else {
+            return Err(Error::Invalid(Answer::TIE.to_owned()));
+        };
+        let (property, kind) = query.for_learning(&listed, (method, options), None, budget)?;
+        let learner =
+            Learner::new(&listed, &property, &settings, budget)?.with_checkpoints(how.checkpoints);
+        let Run { result, curve, strategy, .. } = &learner.run(how.seed, budget)?;
+        Ok(Learned {
+            probability: result.probability.value,
+            optimum: optimum.value,
+            steps: result.steps,
+            kind,
+            curve: curve.iter().map(|point| (point.episodes, point.probability.value)).collect(),
+            hint: None,
+            policy: decisions(model, strategy),
+        })
+    })
+}

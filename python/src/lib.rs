@@ -1,0 +1,46 @@
+//! `slimaut._native`: the library's jobs for the Python package, which gives them their signatures
+//! and documentation.
+
+mod automaton;
+mod background;
+mod building;
+mod deciding;
+mod errors;
+mod learning;
+mod model;
+mod picture;
+mod referee;
+mod solving;
+
+use std::ffi::OsString;
+
+use pyo3::prelude::*;
+use slimaut::cli::{self, memory::Counting};
+
+/// It counts this module's heap alone, so the memory limit leaves Python's objects out.
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+#[pyfunction]
+fn command(py: Python<'_>, arguments: Vec<OsString>, launcher: Vec<OsString>) -> u8 {
+    py.detach(|| cli::run(arguments, launcher))
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use crate::{
+        automaton::{Automaton, read_automata},
+        building::{build, build_many, reduce, translate},
+        command,
+        deciding::{check, reach, simulates},
+        learning::learn,
+        model::Model,
+        picture::draw,
+        referee::{Referee, holding},
+        solving::{evaluate, policy, solve, values},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,214 @@
+//! A model, whose states are listed when something first needs them.
+
+use std::path::PathBuf;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use numpy::PyReadonlyArray1;
+use pyo3::prelude::*;
+use slimaut::mdp::{Checker, ModelBuilder, PropertyFile, Query, Size, StateSpace};
+use slimaut::{BigUint, Budget, Engine, Error, Source};
+
+use crate::automaton::{FORMULA, Task};
+use crate::background::{self, Job};
+use crate::deciding::word;
+use crate::errors::Outcome;
+
+#[pyclass(frozen, module = "slimaut._native")]
+pub struct Model {
+    pub checker: Checker,
+    properties: Option<PropertyFile>,
+    /// For a model from arrays, the numbers that the actions of each state have there.
+    action_numbers: Option<Vec<Vec<usize>>>,
+    space: OnceLock<StateSpace>,
+    has_warned_of_deadlocks: AtomicBool,
+}
+
+impl Model {
+    fn new(
+        checker: Checker,
+        properties: Option<PropertyFile>,
+        action_numbers: Option<Vec<Vec<usize>>>,
+    ) -> Self {
+        let (space, has_warned_of_deadlocks) = Default::default();
+        Self { checker, properties, action_numbers, space, has_warned_of_deadlocks }
+    }
+
+    pub fn query(&self, task: &Task, job: &mut Job) -> Result<Query, Error> {
+        let query = match task {
+            Task::Automaton(given) => {
+                self.checker.automaton_query(given.get().given.clone(), &job.budget)?
+            }
+            Task::Formula(text) => match self.properties().iter().position(|it| it == text) {
+                Some(index) => self.checker.file_query(index, &job.budget)?,
+                None => self.checker.query(&Source::new(FORMULA, text), &job.budget)?,
+            },
+        };
+        job.warn_all(query.warnings());
+        Ok(query)
+    }
+
+    pub fn note_deadlocks(&self, size: &Size, job: &mut Job) {
+        if let Some(first) = &size.first_deadlock
+            && !self.has_warned_of_deadlocks.swap(true, Relaxed)
+        {
+            let count = &size.deadlocks;
+            job.warn_all([format!("each state without an action gets a self-loop; there are {count}, and the first is {first}")]);
+        }
+    }
+
+    pub fn space_within(&self, py: Python<'_>, budget: &Budget) -> Outcome<&StateSpace> {
+        if let Some(known) = self.space.get() {
+            return Ok(known);
+        }
+        let space = background::run_within(py, budget, |job| {
+            let model = self.checker.model(&job.budget, &|_, _, _| {})?;
+            self.note_deadlocks(&model.size(), job);
+            Ok(StateSpace::new(&model))
+        })?;
+        Ok(self.space.get_or_init(|| space))
+    }
+
+    fn space(&self, py: Python<'_>) -> Outcome<&StateSpace> {
+        self.space.get().map_or_else(|| self.space_within(py, &background::budget(None)?), Ok)
+    }
+
+    /// The number by which the user knows the action at this place in its state.
+    pub fn action_number(&self, state: usize, place: usize) -> usize {
+        self.action_numbers.as_ref().and_then(|all| all[state].get(place).copied()).unwrap_or(place)
+    }
+
+    /// The reverse; `None` if the state lacks that action.
+    pub fn action_place(&self, space: &StateSpace, state: usize, number: usize) -> Option<usize> {
+        (0..space.action_count(state)).find(|&place| self.action_number(state, place) == number)
+    }
+}
+
+/// A column of a table of transitions.
+type Column<'py, T> = PyReadonlyArray1<'py, T>;
+
+#[pymethods]
+impl Model {
+    /// Reads a file, or else `text`.
+    #[staticmethod]
+    fn read(
+        py: Python<'_>,
+        path: Option<PathBuf>,
+        text: &str,
+        properties: Option<PathBuf>,
+        constants: Vec<(String, String)>,
+        timeout: Option<f64>,
+    ) -> Outcome<Self> {
+        background::run(py, timeout, |job| {
+            let properties = properties.map(PropertyFile::read).transpose()?;
+            let constants: Vec<_> =
+                constants.iter().map(|(name, value)| (&**name, &**value)).collect();
+            let (file, budget) = (properties.as_ref(), &job.budget);
+            let checker = match path {
+                Some(path) => Checker::read(path, file, &constants, budget)?,
+                None => Checker::parse(&Source::new("<text>", text), file, &constants, budget)?,
+            };
+            job.warn_all(checker.warnings());
+            Ok(Self::new(checker, properties, None))
+        })
+    }
+
+    /// `columns` are the states, actions and targets of the transitions, sorted by the first two.
+    #[staticmethod]
+    fn from_columns(
+        py: Python<'_>,
+        states: usize,
+        columns: [Column<'_, usize>; 3],
+        probabilities: Column<'_, f64>,
+        labels: Vec<(String, Vec<usize>)>,
+        initial: Vec<usize>,
+    ) -> Outcome<Self> {
+        let [sources, actions, targets] = columns.map(|column| column.as_array().to_vec());
+        let branches: Vec<_> = targets.into_iter().zip(probabilities.as_array().to_vec()).collect();
+        background::run(py, None, |job| {
+            let (mut builder, mut numbers) = (ModelBuilder::new(states), vec![Vec::new(); states]);
+            let pairs: Vec<_> = sources.into_iter().zip(actions).collect();
+            let mut rest = &branches[..];
+            for choice in pairs.chunk_by(|a, b| a == b) {
+                job.budget.spend(choice.len())?;
+                let ((state, action), own) =
+                    (choice[0], rest.split_off(..choice.len()).unwrap_or_default());
+                let placed =
+                    |cause| Error::Invalid(format!("transitions[{state}, {action}]: {cause}"));
+                builder.add_choice(state, &action.to_string(), own).map_err(placed)?;
+                numbers[state].push(action);
+            }
+            for (name, states) in &labels {
+                let placed = |cause| Error::Invalid(format!("labels[{name:?}]: {cause}"));
+                builder.add_label(name, states).map_err(placed)?;
+            }
+            let placed = |cause| Error::Invalid(format!("initial: {cause}"));
+            initial.iter().try_for_each(|&state| builder.add_initial(state)).map_err(placed)?;
+            Ok(Self::new(Checker::of_model(&builder.finish(&job.budget)?), None, Some(numbers)))
+        })
+    }
+
+    /// The name of each property of its file, or else its text.
+    #[getter]
+    fn properties(&self) -> Vec<&str> {
+        let Some(file) = &self.properties else { return Vec::new() };
+        (0..file.len()).map(|at| file.name(at).or(file.text(at)).unwrap_or_default()).collect()
+    }
+
+    /// Its states, choices and transitions.
+    fn size(&self, py: Python<'_>, timeout: Option<f64>) -> Outcome<(BigUint, BigUint, BigUint)> {
+        background::run(py, timeout, |job| {
+            let size = self.checker.size(Engine::Auto, &job.budget, &|_, _, _| {})?;
+            self.note_deadlocks(&size, job);
+            Ok((size.states, size.choices, size.transitions))
+        })
+    }
+
+    fn initial(&self, py: Python<'_>) -> Outcome<Vec<usize>> {
+        Ok(self.space(py)?.initial().collect())
+    }
+
+    fn state_names(&self, py: Python<'_>) -> Outcome<Vec<String>> {
+        Ok(self.space(py)?.model().state_names().collect())
+    }
+
+    fn label_names(&self, py: Python<'_>) -> Outcome<Vec<String>> {
+        Ok(self.space(py)?.labels())
+    }
+
+    /// One more than the greatest number of an action.
+    pub fn action_count(&self, py: Python<'_>) -> Outcome<usize> {
+        let space = self.space(py)?;
+        let last = |state| self.action_number(state, space.action_count(state) - 1);
+        Ok(1 + (0..space.model().state_count()).map(last).max().unwrap_or(0))
+    }
+
+    fn actions(&self, py: Python<'_>, state: usize) -> Outcome<Vec<usize>> {
+        let places = 0..self.space(py)?.action_count(state);
+        Ok(places.map(|place| self.action_number(state, place)).collect())
+    }
+
+    fn action_names(&self, py: Python<'_>, state: usize) -> Outcome<Vec<String>> {
+        Ok(self.space(py)?.action_names(state, &Budget::unlimited())?)
+    }
+
+    /// The successors with their probabilities. The first action stands in for one that the state
+    /// lacks.
+    fn branches(&self, py: Python<'_>, state: usize, action: usize) -> Outcome<Vec<(usize, f64)>> {
+        let space = self.space(py)?;
+        Ok(space.branches(state, self.action_place(space, state, action).unwrap_or(0))?.collect())
+    }
+
+    /// The one of those on which `draw`, from 0 to 1, falls.
+    fn sample(&self, py: Python<'_>, state: usize, action: usize, draw: f64) -> Outcome<usize> {
+        let space = self.space(py)?;
+        Ok(space.sample(state, self.action_place(space, state, action).unwrap_or(0), draw)?)
+    }
+
+    /// The sets of these names that hold together, and each state's place among them.
+    fn letters(&self, py: Python<'_>, names: Vec<String>) -> Outcome<(Vec<Vec<String>>, Vec<u32>)> {
+        let space = self.space(py)?;
+        let shown = background::run(py, None, |job| space.letters(&names, &job.budget))?;
+        Ok((word(&shown.letters, &names), shown.of_state))
+    }
+}

@@ -1,0 +1,245 @@
+import copy
+import pickle
+import warnings
+from collections import defaultdict
+
+import gymnasium
+import numpy as np
+import pytest
+import slimaut
+from gymnasium import spaces
+from gymnasium.utils.env_checker import check_env
+from slimaut.gym import LTLWrapper, ModelEnv, VectorLTLWrapper
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*WARN")
+
+
+class Script(gymnasium.Env):
+    """Shows one word, and ends with it if it is told to."""
+
+    def __init__(self, *word, ends=False, observations=None, actions=None):
+        self.word, self.ends, self.taken = word, ends, []
+        self.observation_space = observations or spaces.Discrete(3)
+        self.action_space = actions or spaces.Discrete(2)
+
+    def reset(self, *, seed=None, options=None):
+        super().reset(seed=seed)
+        self.observation_space.seed(seed)
+        self.at = 0
+        return self.observation_space.sample(), {"labels": set(self.word[0])}
+
+    def step(self, action):
+        assert self.action_space.contains(action)
+        self.taken.append(action)
+        self.at += 1
+        info = {"labels": set(self.word[self.at % len(self.word)])}
+        has_ended = self.ends and self.at == len(self.word) - 1
+        return self.observation_space.sample(), 7.0, has_ended, False, info
+
+
+def play(env, actions):
+    env.reset(seed=0)
+    steps = [env.step(action) for action in actions]
+    return [(round(reward, 9), ended, info["outcome"]) for _, reward, ended, _, info in steps]
+
+
+def side(observation, info):
+    return {"right" if observation[0] > 0 else "left"}
+
+
+@pytest.mark.parametrize("name", ["CartPole-v1", "Pendulum-v1"])
+@pytest.mark.parametrize("task", ["GF left & GF right", "FG right"])
+@pytest.mark.parametrize("reward", ["discounted", "terminal"])
+def test_it_passes_gymnasiums_check(name, task, reward):
+    env = LTLWrapper(gymnasium.make(name), task, side, reward=reward)
+    with warnings.catch_warnings(record=True):
+        warnings.simplefilter("always")
+        check_env(env, skip_render_check=True)
+    assert (env.action_space == env.env.action_space) == (env.automaton.branching == 1)
+
+
+SPACES = [
+    spaces.Discrete(3, start=-1),
+    spaces.MultiDiscrete([2, 3]),
+    spaces.MultiDiscrete([[2, 3], [2, 2]]),
+    spaces.MultiBinary(2),
+    spaces.Box(-2, 2, (2,)),
+    spaces.Box(0, 1, (2, 2)),
+    spaces.Box(0, 255, (2,), np.uint8),
+    spaces.Dict({"position": spaces.Discrete(2)}),
+    spaces.Tuple([spaces.Discrete(2)]),
+]
+
+
+@pytest.mark.parametrize("space", SPACES)
+def test_every_space_grows(space):
+    env = LTLWrapper(Script("a", observations=space, actions=copy.deepcopy(space)), "FG a")
+    env.action_space.seed(0)
+    assert env.reset(seed=0)[0] in env.observation_space
+    for _ in range(30):
+        observation, *_, info = env.step(env.action_space.sample())
+        assert observation in env.observation_space
+        assert all(it.next_observation in env.observation_space for it in env.replay())
+    assert info["accepting"], "some action makes the guess"
+
+
+def test_the_first_label_is_read():
+    assert play(LTLWrapper(Script("a", ""), "a"), [0]) == [(1, True, "won")]
+    assert play(LTLWrapper(Script("", "a"), "a"), [0]) == [(0, True, "lost")]
+    assert LTLWrapper(Script("", "a"), "a").reset()[1]["outcome"] == "lost"
+    assert play(LTLWrapper(Script("", "a"), "a & FG a"), [0]) == [(0, True, "lost")]
+
+
+def test_accepting_edges_pay_and_discount():
+    env = LTLWrapper(Script("", "a", "bc"), "GF a", zeta=0.9)
+    assert play(env, [0, 0, 0]) == [(0.1, False, None), (0, False, None), (0, False, None)]
+    info = env.step(0)[-1]
+    assert (info["discount"], info["inner_reward"], info["labels"]) == (0.9, 7, {"a"})
+
+
+def test_the_terminal_reward_ends_one_in_so_many():
+    env, lengths = LTLWrapper(Script("a"), "G a", reward="terminal", zeta=0.75), []
+    for seed in range(400):
+        env.reset(seed=seed)
+        lengths.append(next(length for length in range(1, 999) if env.step(0)[1:3] == (1, True)))
+    assert np.mean(lengths) == pytest.approx(4, abs=0.6)
+
+
+def test_a_decided_episode_may_go_on():
+    env = LTLWrapper(Script("", "a", ""), "F a", stop_when_decided=False)
+    assert play(env, [0, 0])[1] == (0.01, False, "won")
+    env = LTLWrapper(Script("a", "", "a"), "G a", stop_when_decided=False)
+    assert play(env, [0, 0]) == [(0, False, "lost")] * 2
+
+
+@pytest.mark.parametrize(
+    ("task", "at_end", "outcome"),
+    [
+        ("FG a", "repeat", "won"),
+        ("GF !a", "repeat", "lost"),
+        ("FG a", "lose", "lost"),
+        ("F a", "lose", "won"),
+    ],
+)
+def test_the_end_of_the_inner_episode_decides(task, at_end, outcome):
+    env = LTLWrapper(Script("", "a", ends=True), task, at_end=at_end)
+    assert play(env, [0]) == [(outcome == "won", True, outcome)]
+
+
+def test_choice_0_waits_and_stands_in():
+    env = LTLWrapper(Script("a", "a", "", "a"), "FG a", kind="slim", actions="multi")
+    assert env.action_space == spaces.MultiDiscrete([2, 2])
+    assert play(env, [(1, 0)] * 8) == [(0, False, None)] * 8
+    env.reset()
+    assert env.action_masks().tolist() == [True, True, True, False]
+    assert play(env, [(0, 1), (0, 1)])[-1] == (0, True, "lost")
+    zeros = LTLWrapper(Script("a", "", actions=spaces.Box(-1, 1)), "FG a", kind="best")
+    assert play(zeros, [np.zeros(2, np.float32)] * 4) == [(0, False, None)] * 4
+
+
+def test_replay_has_the_real_step_among_the_others():
+    env = LTLWrapper(Script("", "b"), "F(a & F b)")
+    before, _ = env.reset(seed=1)
+    after, *_ = env.step(1)
+    real, luckier = sorted(env.replay(), key=lambda it: it.reward)
+    assert [real.observation.tolist(), real.next_observation.tolist()] == [[*before], [*after]]
+    assert (luckier.action, luckier.reward, luckier.terminated) == (1, 1, True)
+
+
+def test_tasks_change_within_bounds():
+    pool = ["F a", "FG a", "F(a & X a)"]
+    env = LTLWrapper(Script("a"), lambda rng: rng.choice(pool), max_states=4, max_branching=2)
+    drawn = [(env.reset(seed=seed), env.automaton.name)[1] for seed in [*range(20), 0]]
+    assert set(drawn) == set(pool) and drawn[0] == drawn[-1]
+    assert env.reset(options={"task": "G a"})[0] in env.observation_space
+    assert env.automaton.name == "G a"
+    with pytest.raises(slimaut.UsageError, match="needs max_states=7"):
+        env.reset(options={"task": "X[5] a"})
+    with pytest.raises(slimaut.UsageError, match="need max_states"):
+        LTLWrapper(Script("a"), lambda rng: "F a")
+
+
+@pytest.mark.parametrize("steps", [5, 2500])
+def test_a_proposition_that_never_holds_draws_one_warning(steps):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        env = LTLWrapper(Script("a", "g"), "GF a & GF goal")
+        play(env, [0] * steps)
+        assert len(caught) == (steps > 1000)
+        env.close()
+    [message] = [str(warning.message) for warning in caught]
+    assert "reads 'goal'" in message and "given ['a', 'g']" in message
+
+
+def test_an_automaton_that_is_not_gfm_draws_a_warning():
+    with pytest.warns(slimaut.InputWarning, match="not good for MDPs"):
+        LTLWrapper(Script("a"), slimaut.Automaton.from_file("data/examples/guess-next.hoa"))
+
+
+def test_a_copy_goes_on_alike(forgiveness):
+    env = LTLWrapper(ModelEnv(forgiveness), 'FG x | GF "place=3"')
+    play(env, [0] * 3)
+    copies = [env, copy.deepcopy(env), pickle.loads(pickle.dumps(env))]
+    walks = [[it.step(0)[0].tolist() for _ in range(99)] for it in copies]
+    assert walks[0] == walks[1] == walks[2] and walks[0][0] != walks[0][-1]
+
+
+def test_a_model_is_an_environment(ford):
+    env = ModelEnv(ford, max_steps=2)
+    check_env(env, skip_render_check=True)
+    arrivals = [(env.reset(seed=seed), env.step(0))[1][-1]["labels"] for seed in range(400)]
+    assert arrivals.count({"across"}) == pytest.approx(380, abs=15)
+    assert (env.action_masks().tolist(), env.step(1)[3]) == ([True, False], True)
+    with pytest.raises(slimaut.UsageError, match="no label"):
+        LTLWrapper(env, "F acros")
+
+
+@pytest.mark.parametrize("mode", ["sync", "async"])
+@pytest.mark.parametrize("task", ["G left", "FG right", "GF left & GF right"])
+def test_a_vector_steps_as_its_environments_would_alone(mode, task):
+    def single():
+        return LTLWrapper(gymnasium.make("CartPole-v1", max_episode_steps=15), task, side)
+
+    alone = gymnasium.vector.SyncVectorEnv([single] * 3)
+    inner = gymnasium.make_vec("CartPole-v1", 3, mode, max_episode_steps=15)
+    together = VectorLTLWrapper(inner, task, side)
+    assert np.array_equal(alone.reset(seed=4)[0], together.reset(seed=4)[0])
+    alone.action_space.seed(0)
+    for _ in range(120):
+        actions = alone.action_space.sample()
+        expected, got = alone.step(actions), together.step(actions)
+        assert all(map(np.array_equal, expected[:4], got[:4]))
+        assert np.array_equal(expected[4]["automaton_state"], got[4]["automaton_state"])
+        assert np.array_equal(alone.call("action_masks"), together.action_masks())
+    together.close()
+
+
+def test_a_vector_that_cannot_reset_one_alone_is_told_so():
+    inner = gymnasium.make_vec("CartPole-v1", 2, "vector_entry_point")
+    with pytest.raises(slimaut.UsageError, match="stop_when_decided=False"):
+        VectorLTLWrapper(inner, "G left", side)
+    env = VectorLTLWrapper(inner, "G(left | right)", side, stop_when_decided=False)
+    env.reset(seed=0)
+    assert env.step(np.array([0, 1]))[1] == pytest.approx([0.01, 0.01])
+
+
+def test_q_learning_reaches_the_optimum_on_forgiveness(forgiveness):
+    env = LTLWrapper(ModelEnv(forgiveness, max_steps=200), "FG x | GF y")
+    rng, q = np.random.default_rng(0), defaultdict(lambda: np.ones(env.action_space.n))
+    tries = defaultdict(int)
+    for episode in range(1500):
+        observation, trail, is_over = env.reset(seed=episode)[0], [], False
+        while not is_over:
+            key = tuple(observation)
+            action = rng.integers(env.action_space.n) if rng.random() < 0.1 else q[key].argmax()
+            observation, reward, terminated, truncated, info = env.step(action)
+            trail.append((key, action, reward, 0.999 * info["discount"], tuple(observation)))
+            is_over = terminated or truncated
+        for key, action, reward, discount, after in reversed(trail):
+            tries[key, action] += 1
+            rate = max(0.02, tries[key, action] ** -0.5)
+            q[key][action] += rate * (reward + discount * q[after].max() - q[key][action])
+    policy = env.policy(lambda observation: q[tuple(observation)].argmax())
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the policy picks the action")
+        assert slimaut.evaluate(forgiveness, env.automaton, policy, own_run=True) == 1

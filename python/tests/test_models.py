@@ -1,0 +1,160 @@
+import pickle
+
+import numpy as np
+import pytest
+import scipy.sparse
+import slimaut
+from slimaut import Model
+
+# From 0, action 0 reaches the goal 1 with 0.3 and action 2 with 0.8; the rest falls into 2.
+GAMBLE = np.zeros((3, 3, 3))
+GAMBLE[0, 0], GAMBLE[0, 2] = [0, 0.3, 0.7], [0, 0.8, 0.2]
+GAMBLE[1, 1, 1] = GAMBLE[2, 0, 2] = 1
+
+
+@pytest.fixture
+def gamble():
+    return Model.from_arrays(GAMBLE, {"goal": [1]})
+
+
+@pytest.mark.parametrize(
+    "transitions",
+    [
+        GAMBLE,
+        GAMBLE.tolist(),
+        [GAMBLE[:, action] for action in range(3)],
+        [scipy.sparse.csr_array(GAMBLE[:, action]) for action in range(3)],
+        [scipy.sparse.lil_matrix(GAMBLE[:, action]) for action in range(3)],
+        scipy.sparse.coo_array(GAMBLE),
+    ],
+)
+def test_arrays_keep_their_numbers(transitions):
+    model = Model.from_arrays(transitions, {"goal": np.array([False, True, False])})
+    solution = slimaut.solve(pickle.loads(pickle.dumps(model)), "F goal")
+    assert solution.probability == pytest.approx(0.8)
+    assert solution.values == pytest.approx([0.8, 1, 0])
+    assert solution.policy[0, solution.policy.initial_memory][0] == 2
+    assert (list(model.actions(0)), model.successors(0, 2)) == ([0, 2], {1: 0.8, 2: 0.2})
+
+
+def test_a_chain_may_start_anywhere():
+    chain = Model.from_arrays([[1, 0, 0], [0, 1, 0], [0.25, 0.75, 0]], {"a": {0}}, initial=2)
+    solution = slimaut.solve(chain, "F a")
+    assert (chain.initial, chain.labels()) == ([2], [{"a"}, set(), set()])
+    assert [solution.probability, *solution.values] == pytest.approx([0.25, 1, 0, 0.25])
+    assert slimaut.evaluate(chain, "F a", [0, 0, 0]) == pytest.approx(0.25)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ((GAMBLE * 0.9, {}), r"transitions\[0, 0\].*sum to 0.9"),
+        ((-GAMBLE, {}), "not in"),
+        ((GAMBLE * np.nan, {}), "NaN"),
+        ((GAMBLE[:2], {}), r"shape \(2, 3, 3\)"),
+        (([np.eye(2), np.eye(3)], {}), "differ in size"),
+        ((GAMBLE, {"a": [3]}), r'labels\["a"\]: the state 3'),
+        ((GAMBLE, {"a": [0, 1, 0]}), "looks like a mask"),
+        ((GAMBLE, {"a": [True]}), "mask of the shape"),
+        ((GAMBLE, {}, 7), "initial: the state 7"),
+        ((GAMBLE, {}, [0.5, 0.5, 0]), "initial must be"),
+    ],
+)
+def test_bad_arrays_get_place_and_cause(arguments, cause):
+    with pytest.raises(slimaut.UsageError, match=cause):
+        Model.from_arrays(*arguments)
+
+
+def test_a_deadlock_draws_one_warning():
+    model = Model.from_arrays([[0, 1], [0, 0]], {"end": [1]})
+    with pytest.warns(slimaut.InputWarning, match="self-loop"):
+        assert slimaut.solve(model, "FG end").probability == 1
+    assert slimaut.solve(model, "G end").probability == 0
+
+
+def test_properties_of_prism(gamble):
+    assert slimaut.solve(gamble, 'Pmin=? [ F "goal" ]').probability == pytest.approx(0.3)
+    assert slimaut.solve(gamble, "F goal", minimum=True).probability == pytest.approx(0.3)
+    threshold = slimaut.solve(gamble, 'P>=0.25 [ F "goal" ]')
+    assert threshold.result is True and threshold.values.tolist() == [1, 1, 0]
+    with pytest.raises(slimaut.UsageError, match="truth value"):
+        _ = threshold.probability
+    ferry = Model.from_file("data/cases/ferry.nm", properties="data/cases/ferry.props")
+    assert len([slimaut.solve(ferry, name) for name in ferry.properties]) > 1
+
+
+def test_a_model_too_large_to_list_is_solved():
+    relays = Model.from_file("data/models/relays.prism", constants={"N": 16})
+    solution = slimaut.solve(relays, "GF p0", engine="symbolic")
+    assert (solution.probability, solution.engine, relays.state_count) == (1, "symbolic", 3**16)
+
+
+@pytest.mark.parametrize(
+    ("policy", "value"),
+    [
+        ([2, 1, 0], 0.8),
+        (np.array([0, 1, 0]), 0.3),
+        ({0: {0: 0.5, 2: 0.5}, 1: 1, 2: 0}, 0.55),
+        (np.array([[0.2, 0, 0.8], [0, 1, 0], [1, 0, 0]]), 0.7),
+        (lambda state, memory: [2, 1, 0][state], 0.8),
+        (np.array([[2, 2], [1, 1], [0, 0]]), 0.8),
+    ],
+)
+def test_every_form_of_a_policy_is_evaluated(gamble, policy, value):
+    assert slimaut.evaluate(gamble, slimaut.build("F goal"), policy) == pytest.approx(value)
+
+
+@pytest.mark.parametrize("minimum", [False, True])
+@pytest.mark.parametrize("formula", ["FG x | GF y", "FG x", "F(x & X !x) & GF y", "G !y"])
+def test_the_policy_of_solve_attains_its_probability(forgiveness, formula, minimum):
+    solution = slimaut.solve(forgiveness, formula, minimum=minimum)
+    value = slimaut.evaluate(forgiveness, formula, solution.policy)
+    assert value == pytest.approx(solution.probability, abs=1e-5)
+
+
+def test_good_behaviour_counts_even_if_the_guess_is_never_made(ford):
+    automaton = slimaut.build("FG across")
+
+    def waits(state, memory):
+        return ("wade" if state == 0 else "stay"), 0
+
+    assert slimaut.evaluate(ford, automaton, waits) == pytest.approx(0.95)
+    assert slimaut.evaluate(ford, automaton, waits, own_run=True) == 0
+
+
+def test_a_deterministic_automaton_has_read_the_current_label(gamble):
+    automaton, seen = slimaut.build("!goal & X(goal & X goal)"), []
+    slimaut.evaluate(gamble, automaton, lambda *pair: seen.append(pair) or [2, 1][pair[0]])
+    [(first, _)] = automaton.choices(automaton.initial, [])
+    assert seen == [(0, first), (1, automaton.choices(first, ["goal"])[0].target)]
+
+
+@pytest.mark.parametrize(
+    ("policy", "cause"),
+    [
+        (lambda *_: 0, "picks none of the 2 choices"),
+        (lambda *_: (3, 0), "the action 3"),
+        (lambda *_: (0, 2), "the choice 2"),
+        (lambda *_: ("fly", 0), "no action 'fly'"),
+        (lambda *_: {(0, 0): 0.5}, "no distribution"),
+        ({(9, 9): 0}, "no decision for"),
+        ([0], "1 rows"),
+    ],
+)
+def test_a_bad_policy_is_refused(ford, policy, cause):
+    with pytest.raises(slimaut.UsageError, match=cause):
+        slimaut.evaluate(ford, slimaut.build("FG across"), policy)
+
+
+def test_a_policy_may_raise_or_pick_what_a_state_lacks(gamble):
+    with pytest.raises(ZeroDivisionError):
+        slimaut.evaluate(gamble, slimaut.build("F goal"), lambda *_: 1 // 0)
+    with pytest.warns(slimaut.InputWarning, match="action 1 in the state 0, which lacks it"):
+        assert slimaut.evaluate(gamble, "F goal", [1, 1, 0]) == pytest.approx(0.3)
+
+
+def test_learning_gives_a_policy_and_a_curve(gamble):
+    learned = slimaut.learn(gamble, "F goal", episodes=500, episode_length=20, checkpoints=5)
+    assert [learned.probability, learned.optimum] == pytest.approx([0.8, 0.8])
+    assert (learned.hint, len(learned.curve)) == (None, 5)
+    assert slimaut.evaluate(gamble, "F goal", learned.policy) == pytest.approx(0.8)
