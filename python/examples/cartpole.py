@@ -23,21 +23,25 @@ import slimaut
 from gymnasium.envs.classic_control import CartPoleEnv
 from slimaut.gym import LTLWrapper
 
-FORMULA = "(FG x | GF y) & G safe"
 BARRIER = 0.8  # The track runs from -2.4 to 2.4.
 BARRIER_RISK = 1 / 3
 EPISODE_STEPS = 500
 ENVIRONMENTS = 12
 EVALUATION_EPISODES = 100
-CURVE_POINTS = 25
+CURVE_POINTS = 15
 
-AUTOMATA: dict[str, Callable[[], slimaut.Automaton]] = {
-    "limit-deterministic": lambda: slimaut.reduce(slimaut.build(FORMULA, kind="sldba")),
-    "slim": lambda: slimaut.build(FORMULA, kind="slim"),
-    "forgiving": lambda: slimaut.build(FORMULA, forgiving=True),
-    "smallest": lambda: slimaut.build(FORMULA),
+# Each with the endings that satisfy it. The second can be met only beyond the barrier.
+TASKS = {
+    "paper": ("(FG x | GF y) & G safe", ["stays left", "stays right"]),
+    "cross": ("FG y & G safe", ["stays right"]),
 }
-# How an episode can end. The first two satisfy the formula.
+AUTOMATA: dict[str, Callable[[str], slimaut.Automaton]] = {
+    "limit-deterministic": lambda formula: slimaut.reduce(slimaut.build(formula, kind="sldba")),
+    "slim": lambda formula: slimaut.build(formula, kind="slim"),
+    "cautious": lambda formula: slimaut.build(formula, kind="cautious"),
+    "forgiving": lambda formula: slimaut.build(formula, forgiving=True),
+    "smallest": slimaut.build,
+}
 ENDINGS = ["stays left", "stays right", "falls", "fails at barrier", "guesses wrong"]
 
 
@@ -85,13 +89,14 @@ def ending(info: dict[str, Any]) -> str:
 
 @dataclass(frozen=True)
 class Run:
+    task: str
     automaton: str
     reward: str
     seed: int
     steps: int
 
     def path(self, folder: Path) -> Path:
-        return folder / f"{self.automaton}-{self.reward}-{self.steps}-{self.seed}.json"
+        return folder / f"{self.task}-{self.automaton}-{self.reward}-{self.steps}-{self.seed}.json"
 
 
 def train(run: Run, folder: Path) -> None:
@@ -100,7 +105,7 @@ def train(run: Run, folder: Path) -> None:
     from stable_baselines3.common.vec_env import DummyVecEnv
 
     torch.set_num_threads(1)
-    automaton = AUTOMATA[run.automaton]()
+    automaton = AUTOMATA[run.automaton](TASKS[run.task][0])
     agent = PPO(
         "MlpPolicy",
         DummyVecEnv(
@@ -122,7 +127,9 @@ def train(run: Run, folder: Path) -> None:
             run.steps * point // CURVE_POINTS - agent.num_timesteps, reset_num_timesteps=False
         )
         episodes = EVALUATION_EPISODES if point == CURVE_POINTS else EVALUATION_EPISODES // 5
-        curve.append({"steps": agent.num_timesteps, **behaviour(agent, automaton, episodes)})
+        shares = behaviour(agent, automaton, episodes)
+        satisfied = sum(shares[name] for name in TASKS[run.task][1])
+        curve.append({"steps": agent.num_timesteps, "satisfied": satisfied, **shares})
     result = {**asdict(run), "states": automaton.state_count, "curve": curve}
     unfinished = run.path(folder).with_suffix(".part")
     unfinished.write_text(json.dumps(result))
@@ -148,14 +155,10 @@ def table(results: dict[str, list[Any]]) -> str:
     rows = [["automaton", "states", "satisfied, by seed", *ENDINGS], ["---"] * (3 + len(ENDINGS))]
     for name, runs in results.items():
         ends = [run["curve"][-1] for run in runs]
-        by_seed = ", ".join(f"{satisfied(end):.0%}" for end in ends)
+        by_seed = ", ".join(f"{end['satisfied']:.0%}" for end in ends)
         shares = [f"{np.mean([end[key] for end in ends]):.0%}" for key in ENDINGS]
         rows.append([name, str(runs[0]["states"]), by_seed, *shares])
     return "".join(f"| {' | '.join(row)} |\n" for row in rows)
-
-
-def satisfied(point: dict[str, float]) -> float:
-    return point["stays left"] + point["stays right"]
 
 
 def plot(results: dict[str, list[Any]], path: Path) -> None:
@@ -163,14 +166,11 @@ def plot(results: dict[str, list[Any]], path: Path) -> None:
 
     plt.rcParams["svg.fonttype"] = "none"
     figure, panels = plt.subplots(1, 2, figsize=(9, 3.4), sharey=True, layout="constrained")
-    measures: dict[str, Callable[[dict[str, float]], float]] = {
-        "Satisfies the formula": satisfied,
-        "Stays in the right third": lambda point: point["stays right"],
-    }
-    for panel, (title, measure) in zip(panels, measures.items(), strict=True):
+    titles = {"satisfied": "Satisfies the formula", "stays right": "Stays in the right third"}
+    for panel, (measure, title) in zip(panels, titles.items(), strict=True):
         for name, runs in results.items():
             steps = [point["steps"] / 1000 for point in runs[0]["curve"]]
-            shares = np.array([[measure(point) for point in run["curve"]] for run in runs])
+            shares = np.array([[point[measure] for point in run["curve"]] for run in runs])
             panel.plot(steps, shares.mean(axis=0), label=name)
             panel.fill_between(steps, shares.min(axis=0), shares.max(axis=0), alpha=0.15)
         panel.set(title=title, xlabel="thousands of steps", ylim=(-0.02, 1.02))
@@ -182,7 +182,8 @@ def plot(results: dict[str, list[Any]], path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--out", type=Path, required=True, help="the folder for the results")
-    parser.add_argument("--steps", type=int, default=500_000, help="steps of training in a run")
+    parser.add_argument("--task", choices=TASKS, default="paper")
+    parser.add_argument("--steps", type=int, default=300_000, help="steps of training in a run")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--automata", nargs="+", choices=AUTOMATA, default=list(AUTOMATA))
     parser.add_argument("--reward", choices=["discounted", "terminal"], default="discounted")
@@ -192,7 +193,7 @@ def main() -> None:
         parser.error("--steps, --seeds and --jobs must be positive")
     given.out.mkdir(parents=True, exist_ok=True)
     runs = [
-        Run(automaton, given.reward, seed, given.steps)
+        Run(given.task, automaton, given.reward, seed, given.steps)
         for seed in range(given.seeds)
         for automaton in given.automata
     ]
@@ -205,8 +206,8 @@ def main() -> None:
     results: dict[str, list[Any]] = {name: [] for name in given.automata}
     for run in runs:
         results[run.automaton].append(json.loads(run.path(given.out).read_text()))
-    plot(results, given.out / f"{given.reward}.svg")
-    (given.out / f"{given.reward}.md").write_text(table(results))
+    plot(results, given.out / f"{given.task}-{given.reward}.svg")
+    (given.out / f"{given.task}-{given.reward}.md").write_text(table(results))
     print(table(results), end="")
 
 

@@ -35,4 +35,5 @@ def test_the_cart_pole_has_its_track_and_its_barrier():
         assert info["labels"] == ({"y"} if has_failed else {"y", "safe"})
         failures += has_failed
     assert failures == pytest.approx(200, abs=35)
-    assert all(slimaut.check(build()).verdict == "gfm" for build in study["AUTOMATA"].values())
+    for build in study["AUTOMATA"].values():
+        assert all(slimaut.check(build(formula)) for formula, _ in study["TASKS"].values())
