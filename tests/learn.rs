@@ -5,7 +5,7 @@ mod common;
 use common::{Run, example, outside_data, rng, slimaut, slimaut_with_input};
 use serde_json::Value;
 use slimaut::gfm::{CheckOptions, Verdict, check};
-use slimaut::learn::{Learner, Objective, Reward, Settings, Study};
+use slimaut::learn::{Cause, Learner, Objective, Reward, Settings, Study};
 use slimaut::mdp::{Model, Property};
 use slimaut::{Budget, Construction, Source, format, ltl};
 
@@ -133,6 +133,139 @@ fn every_kind_and_reward_learns_to_be_careful() {
     }
 }
 
+/// A ford that `wade` crosses at once with `risk`, beside a safe way: `cells` steps, and then a
+/// chance of `rate` to get across or else to start again.
+fn ford(risk: f64, cells: u32, rate: f64, more: &str) -> String {
+    format!(
+        "mdp module m at : [0..2]; cell : [0..{cells}];
+           {more}
+           [wade] at=0 -> 1-{risk} : (at'=1) & (cell'=0) + {risk} : (at'=2) & (cell'=0);
+           [walk] at=0 & cell<{cells} -> (cell'=cell+1);
+           [wait] at=0 & cell={cells} -> {rate} : (at'=1) & (cell'=0) + 1-{rate} : (cell'=0);
+           [stay] at>0 -> true;
+         endmodule
+         label \"across\" = at=1;"
+    )
+}
+
+const IDLE: &str = "[idle] at=0 -> true;";
+
+/// `lure` shows the goal for 20 steps and then loses; `try` keeps it with probability 1/2.
+const LURE: &str = "mdp module m s : [0..23];
+    [lure] s=0 -> (s'=1);
+    [try] s=0 -> 0.5 : (s'=22) + 0.5 : (s'=23);
+    [on] s>0 & s<21 -> (s'=s+1);
+    [stay] s>20 -> true;
+  endmodule
+  label \"across\" = s>0 & s<21 | s=22;";
+
+fn learn_on(model: &str, formula: &str, flags: &str) -> Value {
+    let arguments = ["learn", "-", "-f", formula, "--json"].into_iter();
+    let arguments: Vec<_> = arguments.chain(flags.split_whitespace()).collect();
+    slimaut_with_input(&arguments, model).expect(0).json()[0].clone()
+}
+
+#[test]
+fn the_defaults_wait_at_the_ford() {
+    let arguments = ["learn", "data/cases/ford.nm", "-f", "FG across", "--runs", "2", "--json"];
+    let answer = &slimaut(&arguments).expect(0).json()[0];
+    assert_eq!((&answer["probability"], &answer["hint"]), (&1.0.into(), &Value::Null));
+}
+
+#[test]
+fn a_slow_safe_way_beats_a_quick_risk() {
+    for (model, formula, flags) in [
+        (ford(0.05, 0, 0.0005, ""), "F across", ""),
+        (ford(0.03, 0, 0.001, IDLE), "FG across", ""),
+        (ford(0.3, 0, 0.001, IDLE), "GF across", "--reward terminal"),
+        (ford(0.05, 7, 0.0005, IDLE), "FG across", ""),
+        (ford(0.1, 80, 1.0, IDLE), "FG across", ""),
+        (ford(0.05, 250, 1.0, IDLE).replace("[wade] at=0", "[wade] at=0 & cell=0"), "F across", ""),
+    ] {
+        let answer = learn_on(&model, formula, &format!("--episodes 20000 --runs 2 {flags}"));
+        assert_eq!(answer["probability"], 1.0, "{model}");
+    }
+}
+
+#[test]
+fn a_slow_way_with_a_greater_risk_is_not_taken() {
+    let slow = "[drift] at=0 -> 0.0032 : (at'=1) + 0.0008 : (at'=2) + 0.996 : true;";
+    let answer = learn_on(&ford(0.05, 0, 0.0, slow), "FG across", "--episodes 10000 --runs 3");
+    assert_all_runs_are_close(&answer);
+}
+
+#[test]
+fn a_given_discount_is_obeyed_and_plain_keeps_its_own() {
+    let runs = |flags: &str| {
+        let flags = format!("--episodes 5000 {flags}");
+        learn_on(&ford(0.05, 0, 0.001, ""), "FG across", &flags)["runs"][0].clone()
+    };
+    assert_eq!(runs("")["probability"], 1.0);
+    assert!((runs("--discount 0.999")["probability"].as_f64().unwrap() - 0.95).abs() < 1e-6);
+    assert_eq!(
+        runs("--plain --reward terminal"),
+        runs("--plain --reward terminal --discount 0.999")
+    );
+}
+
+#[test]
+fn the_hint_names_the_flag_whose_change_helps() {
+    // Ten steps can get through all the cells, but seldom do.
+    let stages =
+        ford(0.5, 4, 1.0, "").replace("(cell'=cell+1)", "0.1 : (cell'=cell+1) + 0.9 : true");
+    for (model, flags, advice, mended) in [
+        (ford(0.05, 0, 0.1, ""), "--discount 0.9", "raise --discount", "--discount 0.9999"),
+        (ford(0.05, 0, 0.0, IDLE), "--discount 1", "lower --discount", "--discount 0.99"),
+        (LURE.to_owned(), "--zeta 0.9", "raise --zeta", "--zeta 0.99"),
+        (ford(0.5, 9, 1.0, ""), "--episode-length 5", "raise --episode-length", ""),
+        (stages, "--episode-length 10 --plain", "raise --episode-length", "--plain"),
+        (ford(0.5, 9, 1.0, ""), "--episodes 2", "raise --episodes", ""),
+    ] {
+        let run = |flags: &str| {
+            let episodes = if flags.contains("--episodes") { "" } else { "--episodes 5000" };
+            learn_on(&model, "GF across", &format!("{episodes} {flags}"))
+        };
+        let hint = &run(flags)["hint"];
+        let [direction, flag, text] =
+            ["direction", "flag", "text"].map(|key| hint[key].as_str().expect(advice));
+        assert_eq!(format!("{direction} {flag}"), advice, "{text}");
+        assert!(text.starts_with(advice), "{text}");
+        assert_eq!(run(mended)["hint"], Value::Null, "{advice}");
+    }
+    let shown = learn(&["--discount", "0.1", "--episodes", "500"]).expect(0).stdout;
+    assert!(shown.contains("\n  hint: raise --discount: at 0.1 ") && shown.contains("0.6000"));
+}
+
+#[test]
+fn the_library_diagnoses_maxima_and_minima() {
+    let budget = Budget::unlimited();
+    let model = Model::parse(&Source::new("ford", ford(0.5, 9, 1.0, "")), &[], &budget).unwrap();
+    let automaton = ltl::translate(&"F across".parse().unwrap(), &budget).unwrap();
+    let reaching = Property::new(&automaton, &budget).unwrap();
+    let mut settings = Settings::default();
+    (settings.episodes, settings.episode_length) = (1000, 5);
+    for (property, optimum) in [(reaching.clone(), 1.0), (reaching.negated(), 0.0)] {
+        let learner = Learner::new(&model, &property, &settings, &budget).unwrap();
+        let run = learner.run(0, &budget).unwrap();
+        let diagnosis = learner.diagnose(&run, optimum, &budget).unwrap().unwrap();
+        assert_eq!(diagnosis.cause, Cause::ShortEpisodes);
+        assert!(diagnosis.to_string().starts_with("raise episode length: "), "{diagnosis}");
+        assert_eq!(learner.diagnose(&run, 0.5, &budget).unwrap(), None);
+        assert!(learner.diagnose(&run, f64::NAN, &budget).is_err());
+    }
+}
+
+#[test]
+fn checkpoints_and_threads_do_not_change_a_patient_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let plot = format!("--jobs 2 --plot {}", folder.path().join("plot.svg").display());
+    let [alone, watched] = ["--jobs 1", &plot].map(|flags| {
+        let flags = format!("--episodes 3000 --runs 2 --reward terminal {flags}");
+        learn_on(&ford(0.05, 2, 0.004, IDLE), "FG across", &flags)
+    });
+    assert_eq!((&alone["runs"], &alone["probability"]), (&watched["runs"], &1.0.into()));
+}
+
 #[test]
 fn an_automaton_that_is_not_gfm_cannot_be_learned_as_given() {
     let arguments = [
@@ -147,6 +280,7 @@ fn an_automaton_that_is_not_gfm_cannot_be_learned_as_given() {
     assert_eq!(slimaut(&arguments).expect(0).json()[0]["probability"], 1.0);
     let given = &slimaut(&[&arguments[..], &["--as-given"]].concat()).expect(0).json()[0];
     assert_eq!((&given["probability"], &given["optimum"]), (&0.0.into(), &1.0.into()));
+    assert!(given["hint"]["text"].as_str().unwrap().starts_with("replace the automaton"));
 }
 
 #[test]

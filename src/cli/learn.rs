@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use serde_json::{Value, json};
-use slimaut::learn::{CLOSE, Learner, Reward, Run, Settings};
+use slimaut::learn::{CLOSE, Diagnosis, Learner, Reward, Run, Settings};
 use slimaut::mdp::{self, Checker, Estimate, Explore, Model, Observer, Options, Property, Query};
 use slimaut::{Budget, Construction, Error, best, files};
 
@@ -61,9 +61,10 @@ pub struct Args {
     /// The probability of a random choice at the start
     #[arg(long, default_value_t = Settings::default().explore)]
     explore: f64,
-    /// The discount on every step, above 0 and at most 1
-    #[arg(long, default_value_t = Settings::default().discount)]
-    discount: f64,
+    /// The discount on every step, above 0 and at most 1. Without it, learning uses 0.999 and,
+    /// unless --plain, also looks for the slow, safe ways that a discount hides
+    #[arg(long)]
+    discount: Option<f64>,
     /// Textbook Q-learning: constant rates, random exploration alone, and an update after each step
     #[arg(long)]
     plain: bool,
@@ -103,7 +104,7 @@ impl Args {
         let mut settings = Settings::default();
         (settings.episodes, settings.episode_length) = (self.episodes, self.episode_length);
         (settings.reward, settings.zeta, settings.discount) =
-            (self.reward, self.zeta, self.discount);
+            (self.reward, self.zeta, self.discount.unwrap_or(settings.discount));
         (settings.alpha, settings.explore, settings.plain) = (self.alpha, self.explore, self.plain);
         settings
     }
@@ -194,10 +195,9 @@ impl Args {
         let (size, budget) = (subject.size(&model.size(), job), &job.budget);
         let optimum = self.optimum(checker, &query, budget, observer)?;
         let (property, kind) = self.property(&query, model, budget)?;
-        let learner = Learner::new(model, &property, &self.settings(), budget)?;
-        let runs = learner
-            .with_checkpoints(if self.plot.is_some() { CHECKPOINTS } else { 1 })
-            .run_all(seeds, budget, observer)?;
+        let learner = Learner::new(model, &property, &self.settings(), budget)?
+            .with_checkpoints(if self.plot.is_some() { CHECKPOINTS } else { 1 });
+        let runs = learner.run_all(seeds, budget, observer)?;
 
         let best = runs.iter().rev().max_by(|a, b| value(a).total_cmp(&value(b)));
         if let (Some(path), Some(best)) = (&self.strategy, best) {
@@ -215,7 +215,18 @@ impl Args {
         }
         let mut answer = self.report(&job.name, kind, &runs, optimum);
         answer.json.extend(size.json);
-        Ok(answer)
+        let worst = runs.iter().min_by(|a, b| value(a).total_cmp(&value(b)));
+        let hint = match worst.map(|run| (run, learner.diagnose(run, optimum.value, budget))) {
+            Some((run, Ok(Some(diagnosis)))) => {
+                let (text, json) = hint(&diagnosis, run.seed);
+                answer.text += &format!("  hint: {text}\n");
+                json
+            }
+            // What was learned stands, even if no time is left to explain it.
+            None | Some((_, Ok(None) | Err(Error::Limit(_)))) => Value::Null,
+            Some((_, Err(error))) => return Err(error),
+        };
+        Ok(answer.with("hint", hint))
     }
 
     fn report(&self, name: &str, kind: &str, runs: &[Run<'_>], optimum: Estimate) -> Answer {
@@ -259,6 +270,15 @@ impl Args {
         });
         Answer::new(text, keys)
     }
+}
+
+/// A diagnosis in terms of flags, as text and as JSON.
+fn hint(Diagnosis { cause, evidence, .. }: &Diagnosis, seed: u64) -> (String, Value) {
+    let flag = cause.setting().map(|name| format!("--{}", name.replace('_', "-")));
+    let direction = cause.direction();
+    let text = format!("{direction} {}: {evidence}", flag.as_deref().unwrap_or("the automaton"));
+    let json = json!({"flag": flag, "direction": direction, "text": text, "seed": seed});
+    (text, json)
 }
 
 fn value(run: &Run<'_>) -> f64 {

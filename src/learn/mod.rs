@@ -2,15 +2,20 @@
 //!
 //! [`Objective`] turns a property into rewards for any simulator and any learning algorithm.
 //! [`Learner`] runs tabular Q-learning on a PRISM model, and evaluates the policy it finds.
+//! [`Learner::diagnose`] says which setting likely kept a run from the optimum.
 
 mod agent;
+mod diagnosis;
 mod objective;
+mod patience;
+mod process;
 mod run;
 mod settings;
 mod simulator;
 mod study;
 
 pub(crate) use objective::check_zeta;
+pub use diagnosis::{Cause, Diagnosis};
 pub use objective::{Feedback, Objective, Reward};
 pub use run::{Checkpoint, Learner, Run};
 pub use settings::Settings;

@@ -6,7 +6,9 @@ use rand::SeedableRng;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
-use super::agent::Agent;
+use super::agent::{Agent, Plan};
+use super::patience::Patience;
+use super::settings::USUAL_DISCOUNT;
 use super::simulator::ModelSimulator;
 use super::{Objective, Settings};
 use crate::mdp::{
@@ -25,7 +27,7 @@ pub struct Checkpoint {
     pub episodes: u64,
     /// The steps so far.
     pub steps: u64,
-    /// The probability that the automaton accepts under the greedy policy, computed on the model;
+    /// The probability that the automaton accepts under the learned policy, computed on the model;
     /// with several initial states, the least.
     pub probability: Probability,
 }
@@ -42,14 +44,16 @@ pub struct Run<'a> {
     pub curve: Vec<Checkpoint>,
     /// The learned policy.
     pub strategy: Strategy<'a>,
+    /// How likely the policy is to idle for ever, if a high discount may be to blame; else 0.
+    pub(super) idling: f64,
 }
 
 /// Q-learning of a property, with a model that serves only as a simulator.
 pub struct Learner<'a> {
-    model: &'a Model,
-    labelling: Labelling,
-    property: Property,
-    settings: Settings,
+    pub(super) model: &'a Model,
+    pub(super) labelling: Labelling,
+    pub(super) property: Property,
+    pub(super) settings: Settings,
     checkpoints: u64,
 }
 
@@ -129,28 +133,30 @@ impl<'a> Learner<'a> {
         let mut objective = Objective::new(&self.property, settings.reward, settings.zeta, budget)?
             .with_letters(&labelling.letters);
         let (mut agent, mut curve, mut episodes) = (Agent::default(), Vec::new(), 0);
+        let mut patience = Patience::default();
         loop {
             let due = u128::from(settings.episodes) * (curve.len() as u128 + 1)
                 / u128::from(self.checkpoints);
             while u128::from(episodes) < due {
-                agent.train(
-                    episodes,
-                    &mut simulator,
-                    &mut objective,
-                    settings,
-                    &mut rng,
-                    budget,
-                )?;
+                let rates = settings.rates(episodes);
+                let plan = patience.guide(episodes, rates.is_curious);
+                agent.train(rates, plan, &mut simulator, &mut objective, &mut rng, budget)?;
                 episodes += 1;
+                if settings.is_patient() {
+                    patience.review(episodes, &mut agent, settings, budget)?;
+                }
                 if episodes.is_multiple_of(EPISODES_PER_REPORT) {
                     report();
                 }
             }
-            let (strategy, probability) = self.evaluate(&agent, &mut objective, budget)?;
+            let (strategy, probability) =
+                self.evaluate(&agent, patience.plan(), &mut objective, budget)?;
             let result = Checkpoint { episodes, steps: agent.steps, probability };
             curve.push(result);
             if episodes == settings.episodes {
-                return Ok(Run { seed, result, curve, strategy });
+                let may_idle = settings.step_discount() > USUAL_DISCOUNT;
+                let idling = if may_idle { agent.idling(budget)? } else { 0.0 };
+                return Ok(Run { seed, result, curve, strategy, idling });
             }
         }
     }
@@ -158,10 +164,11 @@ impl<'a> Learner<'a> {
     fn evaluate(
         &self,
         agent: &Agent,
+        plan: Option<&Plan>,
         objective: &mut Objective,
         budget: &Budget,
     ) -> Result<(Strategy<'a>, Probability), Limit> {
-        let pick = |state, memory| Ok(agent.decide(state, memory));
+        let pick = |state, memory| Ok(agent.decide(state, memory, plan));
         let (strategy, chain) =
             Strategy::follow(self.model, &self.labelling, objective.stepper(), budget, pick)?;
         let values = self

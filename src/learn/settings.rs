@@ -21,6 +21,7 @@ pub struct Settings {
     /// The probability of a random choice at the start.
     pub explore: f64,
     /// The discount on every step, above 0 and at most 1. Below 1, it makes waiting cost something.
+    /// The default is [`Settings::PATIENT`]; any other value is obeyed as given.
     pub discount: f64,
     /// Textbook Q-learning: constant rates, random exploration alone, and an update after each
     /// step.
@@ -36,12 +37,14 @@ impl Default for Settings {
             zeta: 0.99,
             alpha: 0.5,
             explore: 0.2,
-            discount: 0.999,
+            discount: Self::PATIENT,
             plain: false,
         }
     }
 }
 
+/// The discount of Q-learning unless one is given. Any higher, and idling ties with progress.
+pub(super) const USUAL_DISCOUNT: f64 = 0.999;
 /// The step size ends at this share of its first value.
 const LAST_ALPHA_SHARE: f64 = 0.01;
 /// Exploration stops after this share of the episodes. In the rest, a policy that circles without
@@ -51,6 +54,12 @@ const EXPLORING_SHARE: f64 = 0.8;
 const CURIOUS_ONE_IN: u64 = 3;
 
 impl Settings {
+    /// The `discount` that leaves the matter to the learner. It learns with 0.999 and, unless it is
+    /// `plain`, also looks in its samples for a better policy that the discount hides.
+    ///
+    /// This is the next number above 0.999, so that 0.999 itself can be asked for.
+    pub const PATIENT: f64 = USUAL_DISCOUNT.next_up();
+
     /// Checks them.
     ///
     /// # Errors
@@ -72,6 +81,16 @@ impl Settings {
         require((0.0..=1.0).contains(&self.explore), "explore", "from 0 to 1", &self.explore)
     }
 
+    /// Whether the learner looks past its discount.
+    pub(super) fn is_patient(&self) -> bool {
+        self.discount == Self::PATIENT && !self.plain
+    }
+
+    /// The discount in the updates of Q-learning.
+    pub(super) fn step_discount(&self) -> f64 {
+        if self.discount == Self::PATIENT { USUAL_DISCOUNT } else { self.discount }
+    }
+
     /// The rates in this episode, counted from 0.
     pub(super) fn rates(&self, episode: u64) -> Rates {
         let progress = if self.plain { 0.0 } else { episode as f64 / self.episodes as f64 };
@@ -79,7 +98,10 @@ impl Settings {
         Rates {
             alpha: self.alpha * LAST_ALPHA_SHARE.powf(progress),
             explore,
+            discount: self.step_discount(),
             is_curious: !self.plain && explore > 0.0 && episode.is_multiple_of(CURIOUS_ONE_IN),
+            is_plain: self.plain,
+            length: self.episode_length,
         }
     }
 }
@@ -88,7 +110,11 @@ impl Settings {
 pub(super) struct Rates {
     pub alpha: f64,
     pub explore: f64,
+    pub discount: f64,
     /// Whether it heads for what has been tried least. Accepting edges that lead nowhere pay a
     /// little, and random deviations alone seldom get past a long row of them.
     pub is_curious: bool,
+    pub is_plain: bool,
+    /// The most steps.
+    pub length: u64,
 }
