@@ -81,14 +81,20 @@ pub fn learn(
         let (property, kind) = query.for_learning(&listed, (method, options), None, budget)?;
         let learner =
             Learner::new(&listed, &property, &settings, budget)?.with_checkpoints(how.checkpoints);
-        let Run { result, curve, strategy, .. } = &learner.run(how.seed, budget)?;
+        let run = &learner.run(how.seed, budget)?;
+        let Run { result, curve, strategy, .. } = run;
+        let hint = match learner.diagnose(run, optimum.value, budget) {
+            // What was learned stands, even if no time is left to explain it.
+            Err(Error::Limit(_)) => None,
+            diagnosis => diagnosis?.map(|it| it.to_string()),
+        };
         Ok(Learned {
             probability: result.probability.value,
             optimum: optimum.value,
             steps: result.steps,
             kind,
             curve: curve.iter().map(|point| (point.episodes, point.probability.value)).collect(),
-            hint: None,
+            hint,
             policy: decisions(model, strategy),
         })
     })

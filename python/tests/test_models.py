@@ -158,3 +158,9 @@ def test_learning_gives_a_policy_and_a_curve(gamble):
     assert [learned.probability, learned.optimum] == pytest.approx([0.8, 0.8])
     assert (learned.hint, len(learned.curve)) == (None, 5)
     assert slimaut.evaluate(gamble, "F goal", learned.policy) == pytest.approx(0.8)
+
+
+def test_an_impatient_learner_is_told_so(ford):
+    learned = slimaut.learn(ford, "F across", episodes=2000, episode_length=30, discount=0.9)
+    assert learned.probability == pytest.approx(0.95)
+    assert learned.hint.startswith("raise discount")

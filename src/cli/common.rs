@@ -4,6 +4,7 @@ use std::ffi::OsString;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use slimaut::mdp::Method;
 use slimaut::{Budget, Construction, Engine};
 
 use super::memory;
@@ -63,6 +64,18 @@ impl Common {
 pub enum Kind {
     Best,
     Construction(Construction),
+}
+
+impl Kind {
+    /// What `--kind` and `--as-given` ask of a model's automaton.
+    pub fn method(kind: Option<Self>, as_given: bool) -> Method {
+        match kind {
+            _ if as_given => Method::AsGiven,
+            Some(Self::Best) => Method::Best,
+            Some(Self::Construction(kind)) => Method::Construction(kind),
+            None => Method::Any,
+        }
+    }
 }
 
 pub const BEST: &str = "best";

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 use slimaut::learn::{CLOSE, Diagnosis, Learner, Reward, Run, Settings};
-use slimaut::mdp::{self, Checker, Estimate, Explore, Model, Observer, Options, Property, Query};
-use slimaut::{Budget, Construction, Error, best, files};
+use slimaut::mdp::{self, Checker, Estimate, Explore, Observer, Options, Query};
+use slimaut::{Budget, Error, best, files};
 
 use super::batch;
-use super::common::{BEST, Common, Kind, kind};
+use super::common::{Common, Kind, kind};
 use super::input::Input;
 use super::job::Job;
 use super::output::{self, Answer, Status, one_line};
@@ -19,8 +19,6 @@ use super::solve::subject::{Subject, counted};
 
 /// The points on a learning curve.
 const CHECKPOINTS: u64 = 50;
-/// It is learned more reliably than the smallest automaton.
-const DEFAULT_KIND: Construction = Construction::Cautious;
 
 /// Learn a policy by Q-learning, with a model as the simulator
 #[derive(clap::Args)]
@@ -115,49 +113,6 @@ impl Args {
         options
     }
 
-    /// The automaton to learn with, and its name.
-    fn property(
-        &self,
-        query: &Query,
-        model: &Model,
-        budget: &Budget,
-    ) -> Result<(Property, &'static str), Error> {
-        let (translating, options) = (&self.subject.reading.formula, self.best_options());
-        let kind = self.kind.or(self.forgiving.then_some(Kind::Best));
-        let automaton = match (query.formula(), query.automaton()) {
-            (Some(formula), _) if self.as_given => translating.translate(formula, budget)?,
-            (Some(formula), _) => {
-                let letters = model.letters(formula.propositions(), budget)?;
-                if translating.translator.is_none() && matches!(kind, None | Some(Kind::Best)) {
-                    let property =
-                        Property::for_learning(formula, &letters, kind.map(|_| options), budget)?;
-                    let whole = kind.map_or(DEFAULT_KIND.name(), |_| BEST);
-                    let name = if property.is_in_parts() { "parts" } else { whole };
-                    return Ok((property, name));
-                }
-                translating.translate_on(formula, &letters, budget)?
-            }
-            (None, Some(automaton)) => automaton.clone(),
-            (None, None) => return Err(Error::Internal("a maximum has no goal".to_owned())),
-        };
-        Ok(match kind {
-            _ if self.as_given => (Property::as_given(&automaton), "as-given"),
-            Some(Kind::Construction(kind)) => {
-                (Property::construction(&automaton, kind), kind.name())
-            }
-            Some(Kind::Best) => {
-                let letters = model.letters(automaton.propositions(), budget)?;
-                (
-                    Property::gfm(&best::for_automaton_on(&automaton, &letters, options, budget)?),
-                    BEST,
-                )
-            }
-            None => {
-                (Property::construction(&automaton.trimmed(), DEFAULT_KIND), DEFAULT_KIND.name())
-            }
-        })
-    }
-
     fn optimum(
         &self,
         checker: &Checker,
@@ -184,17 +139,13 @@ impl Args {
         let progress = Progress::new();
         let observer = &progress.observer();
         let (query, checker) = (subject.query(input, job)?, subject.checker(job)?);
-        if !query.is_maximum() {
-            return Err(Error::Invalid(
-                "`learn` maximises one probability: give a plain formula, an automaton, or \
-                 `Pmax=? [ … ]`"
-                    .to_owned(),
-            ));
-        }
+        query.require_maximum()?;
         let model = &checker.model_for(&query, &job.budget, observer)?;
         let (size, budget) = (subject.size(&model.size(), job), &job.budget);
         let optimum = self.optimum(checker, &query, budget, observer)?;
-        let (property, kind) = self.property(&query, model, budget)?;
+        let how = (Kind::method(self.kind, self.as_given), self.best_options());
+        let translator = self.subject.reading.formula.translator.as_ref();
+        let (property, kind) = query.for_learning(model, how, translator, budget)?;
         let learner = Learner::new(model, &property, &self.settings(), budget)?
             .with_checkpoints(if self.plot.is_some() { CHECKPOINTS } else { 1 });
         let runs = learner.run_all(seeds, budget, observer)?;

@@ -99,12 +99,7 @@ impl Args {
         (options.engine, options.every_state) = (common.engine, self.values.is_some());
         options.policy = self.strategy.is_some() || self.induced.is_some();
         options.translator.clone_from(&self.subject.reading.formula.translator);
-        options.method = match self.kind {
-            _ if self.as_given => Method::AsGiven,
-            Some(Kind::Best) => Method::Best,
-            Some(Kind::Construction(kind)) => Method::Construction(kind),
-            None => Method::Any,
-        };
+        options.method = Kind::method(self.kind, self.as_given);
         options
     }
 

@@ -14,8 +14,8 @@ mod settings;
 mod simulator;
 mod study;
 
-pub(crate) use objective::check_zeta;
 pub use diagnosis::{Cause, Diagnosis};
+pub(crate) use objective::check_zeta;
 pub use objective::{Feedback, Objective, Reward};
 pub use run::{Checkpoint, Learner, Run};
 pub use settings::Settings;

@@ -39,14 +39,7 @@ impl Simulator for ModelSimulator<'_> {
     #[inline]
     fn step(&mut self, action: usize, rng: &mut impl Rng) {
         let transitions = self.model.transitions();
-        let mut draw: f64 = rng.random();
-        for (target, probability) in
-            transitions.branches(transitions.choices(self.state).start + action)
-        {
-            (self.state, draw) = (target, draw - probability);
-            if draw < 0.0 {
-                break;
-            }
-        }
+        let choice = transitions.choices(self.state).start + action;
+        self.state = transitions.sample(choice, rng.random());
     }
 }
