@@ -10,8 +10,8 @@ is already in the folder is not repeated. docs/cartpole.md has the set-up and th
 import argparse
 import json
 import os
-from collections import Counter
-from collections.abc import Callable
+from collections import Counter, deque
+from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, dataclass
 from pathlib import Path
@@ -30,10 +30,12 @@ ENVIRONMENTS = 12
 EVALUATION_EPISODES = 100
 CURVE_POINTS = 15
 
-# Each with the endings that satisfy it. The second can be met only beyond the barrier.
-TASKS = {
-    "paper": ("(FG x | GF y) & G safe", ["stays left", "stays right"]),
-    "cross": ("FG y & G safe", ["stays right"]),
+# An episode that runs to its end is judged by the labels of so many last steps.
+LAST_STEPS = 100
+Word = Sequence[set[str]]
+TASKS: dict[str, tuple[str, Callable[[Word], bool]]] = {
+    "paper": ("(FG x | GF y) & G safe", lambda last: any("y" in labels for labels in last)),
+    "settle": ("FG ahead & G safe", lambda last: all("ahead" in labels for labels in last)),
 }
 AUTOMATA: dict[str, Callable[[str], slimaut.Automaton]] = {
     "limit-deterministic": lambda formula: slimaut.reduce(slimaut.build(formula, kind="sldba")),
@@ -73,18 +75,23 @@ class BarrierCartPole(gymnasium.Env[Any, Any]):
 
     def report(self, state: Any, failure: str | None) -> tuple[Any, dict[str, Any]]:
         is_odd = self.steps % 2
-        labels = {"y" if self.is_right or is_odd else "x"} | (set() if failure else {"safe"})
-        info = {"labels": labels, "failure": failure, "is_right": self.is_right}
+        holds = {
+            "x": not (self.is_right or is_odd),
+            "y": self.is_right or is_odd,
+            "ahead": state[0] > 0,
+            "safe": failure is None,
+        }
+        info = {"labels": {name for name in holds if holds[name]}, "failure": failure}
         return np.array([*state, is_odd], np.float32), info
 
 
-def ending(info: dict[str, Any]) -> str:
-    """What the agent did, from the `info` of an episode's last step."""
+def ending(info: dict[str, Any], last: Word) -> str:
+    """What the agent did, from the `info` of an episode's last step and its last labels."""
     if info["failure"]:
         return str(info["failure"])
     if info["outcome"] == "lost":
         return "guesses wrong"
-    return "stays right" if info["is_right"] else "stays left"
+    return "stays right" if all("y" in labels for labels in last) else "stays left"
 
 
 @dataclass(frozen=True)
@@ -127,28 +134,32 @@ def train(run: Run, folder: Path) -> None:
             run.steps * point // CURVE_POINTS - agent.num_timesteps, reset_num_timesteps=False
         )
         episodes = EVALUATION_EPISODES if point == CURVE_POINTS else EVALUATION_EPISODES // 5
-        shares = behaviour(agent, automaton, episodes)
-        satisfied = sum(shares[name] for name in TASKS[run.task][1])
-        curve.append({"steps": agent.num_timesteps, "satisfied": satisfied, **shares})
+        shares = behaviour(agent, run.task, automaton, episodes)
+        curve.append({"steps": agent.num_timesteps, **shares})
     result = {**asdict(run), "states": automaton.state_count, "curve": curve}
     unfinished = run.path(folder).with_suffix(".part")
     unfinished.write_text(json.dumps(result))
     unfinished.replace(run.path(folder))
 
 
-def behaviour(agent: Any, automaton: slimaut.Automaton, episodes: int) -> dict[str, float]:
+def behaviour(
+    agent: Any, task: str, automaton: slimaut.Automaton, episodes: int
+) -> dict[str, float]:
     """The share of episodes with each ending, if the agent takes its likeliest action."""
     envs = [LTLWrapper(BarrierCartPole(), automaton) for _ in range(episodes)]
     running = {env: env.reset(seed=10_000 + number)[0] for number, env in enumerate(envs)}
-    endings: Counter[str] = Counter()
+    last = {env: deque[set[str]](maxlen=LAST_STEPS) for env in envs}
+    counts: Counter[str] = Counter()
     while running:
         actions, _ = agent.predict(np.stack(list(running.values())), deterministic=True)
         for env, action in zip(list(running), actions, strict=True):
             running[env], _, terminated, truncated, info = env.step(action)
+            last[env].append(info["labels"])
             if terminated or truncated:
-                endings[ending(info)] += 1
+                counts[ending(info, last[env])] += 1
+                counts["satisfied"] += not terminated and TASKS[task][1](last[env])
                 del running[env]
-    return {name: endings[name] / episodes for name in ENDINGS}
+    return {name: counts[name] / episodes for name in ["satisfied", *ENDINGS]}
 
 
 def table(results: dict[str, list[Any]]) -> str:

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from . import _native
 from ._arguments import natural, natural_or_none
-from ._automaton import Task, native_task
-from ._model import Model, native_model
+from ._automaton import Task
+from ._model import Model, native_pair
 from ._policies import Policy
 
 
@@ -64,5 +64,5 @@ def learn(
         "seed": natural("seed", seed),
         "checkpoints": natural("checkpoints", checkpoints, 1),
     }
-    found = _native.learn(native_model(model), native_task(task), how, timeout)
+    found = _native.learn(*native_pair(model, task), how, timeout)
     return Learned(**{**found, "policy": Policy(found["policy"])})

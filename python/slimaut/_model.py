@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from . import _native
 from ._arguments import natural, several
+from ._automaton import Automaton, Task, native_task
 from .errors import UsageError
 
 Path: TypeAlias = str | os.PathLike[str]
@@ -146,6 +147,15 @@ def native_model(model: Model) -> _native.Model:
     if not isinstance(model, Model):
         raise TypeError(f"expected a Model, as Model.from_file gives, not {model!r}")
     return model._native
+
+
+def native_pair(model: Model, task: Task) -> tuple[_native.Model, str | _native.Automaton]:
+    """Refuses a model that shows a letter which the automaton was not built for."""
+    pair = native_model(model), native_task(task)
+    if isinstance(task, Automaton) and any(task._native.notes["alphabet"]):
+        for names in set(model.labels(task.propositions)):
+            task.choices(task.initial, names)
+    return pair
 
 
 def _rest(

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from . import _native
 from ._automaton import Automaton, Task
 from ._building import build
-from ._model import Model, native_model
+from ._model import Model, native_pair
 from .errors import UsageError
 
 Pair: TypeAlias = tuple[int, int]
@@ -70,6 +70,7 @@ def evaluate(
         own_run: Give the probability that the run which the policy picks in the automaton accepts,
             as `learn` does. That is less where the policy behaves well but guesses badly.
     """
+    native_model, _ = native_pair(model, task)
     decide, memory = _read(model, policy)
     if memory is None and not isinstance(task, Automaton):
         raise UsageError(
@@ -79,7 +80,7 @@ def evaluate(
         raise UsageError("own_run needs a policy that reads the automaton's state")
     automaton = task if isinstance(task, Automaton) else build(task, timeout=timeout)
     how = {"memory": memory, "own_run": bool(own_run), "precision": precision, "timeout": timeout}
-    return _native.evaluate(native_model(model), automaton._native, decide, how)
+    return _native.evaluate(native_model, automaton._native, decide, how)
 
 
 def _read(model: Model, policy: Any) -> tuple[Callable[[int, int], Picks], int | None]:

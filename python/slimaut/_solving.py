@@ -7,8 +7,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._automaton import Task, native_task
-from ._model import Model, native_model
+from ._automaton import Task
+from ._model import Model, native_pair
 from ._policies import Policy
 from .errors import UsageError
 
@@ -83,4 +83,5 @@ def solve(
 
 
 def _question(model: Model, task: Task, options: dict[str, Any]) -> dict[str, Any]:
-    return {"model": native_model(model), "task": native_task(task), **options}
+    native_model, native_task = native_pair(model, task)
+    return {"model": native_model, "task": native_task, **options}

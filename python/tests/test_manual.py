@@ -26,13 +26,13 @@ def test_the_cart_pole_has_its_track_and_its_barrier():
     study = runpy.run_path("python/examples/cartpole.py")
     env = study["BarrierCartPole"]()
     labels = [env.reset(seed=0)[1]["labels"], env.step(0)[-1]["labels"], env.step(1)[-1]["labels"]]
-    assert labels == [{"x", "safe"}, {"y", "safe"}, {"x", "safe"}]
+    assert [it - {"ahead"} for it in labels] == [{"x", "safe"}, {"y", "safe"}, {"x", "safe"}]
     failures = 0
     for seed in range(600):
         env.reset(seed=seed)
         env.cart.state = (0.79, 1.0, 0.0, 0.0)
         _, _, has_failed, _, info = env.step(1)
-        assert info["labels"] == ({"y"} if has_failed else {"y", "safe"})
+        assert info["labels"] == {"y", "ahead"} | (set() if has_failed else {"safe"})
         failures += has_failed
     assert failures == pytest.approx(200, abs=35)
     for build in study["AUTOMATA"].values():

@@ -164,3 +164,10 @@ def test_an_impatient_learner_is_told_so(ford):
     learned = slimaut.learn(ford, "F across", episodes=2000, episode_length=30, discount=0.9)
     assert learned.probability == pytest.approx(0.95)
     assert learned.hint.startswith("raise discount")
+
+
+def test_an_automaton_for_other_letters_is_refused(gamble):
+    automaton = slimaut.build("F goal | G !goal", letters="!goal")
+    for job in [slimaut.solve, slimaut.learn, lambda *pair: slimaut.evaluate(*pair, [0, 1, 0])]:
+        with pytest.raises(slimaut.UsageError, match="{goal} is none of the letters"):
+            job(gamble, automaton)

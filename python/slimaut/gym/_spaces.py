@@ -1,5 +1,7 @@
 """How observations grow by the automaton's state, and actions by its choice."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from operator import itemgetter

@@ -73,11 +73,13 @@ class Tasks:
                 warn(f"{task!r} is not good for MDPs; slimaut.build(automaton) mends that")
             return task
         kind = kind or DEFAULT_KIND
+        # Only the search can keep to a bound; a construction branches as it does.
+        is_bounded = kind in ("best", "forgiving") and self.max_branching > 1
         return build(
             task,
             kind="best" if kind == "forgiving" else kind,
             forgiving=kind == "forgiving",
-            max_branching=self.max_branching if self.max_branching > 1 else None,
+            max_branching=self.max_branching if is_bounded else None,
             timeout=timeout,
         )
 

@@ -1,5 +1,7 @@
 """An LTL task as the reward of a vector environment."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import Any
 
