@@ -240,6 +240,4 @@ def test_q_learning_reaches_the_optimum_on_forgiveness(forgiveness):
             rate = max(0.02, tries[key, action] ** -0.5)
             q[key][action] += rate * (reward + discount * q[after].max() - q[key][action])
     policy = env.policy(lambda observation: q[tuple(observation)].argmax())
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "the policy picks the action")
-        assert slimaut.evaluate(forgiveness, env.automaton, policy, own_run=True) == 1
+    assert slimaut.evaluate(forgiveness, env.automaton, policy, own_run=True) == 1

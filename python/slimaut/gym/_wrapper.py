@@ -170,9 +170,18 @@ class LTLWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCo
 
     def policy(self, agent: Callable[[Any], Any]) -> Callable[[int, int], tuple[Any, int]]:
         """What `slimaut.evaluate` takes, for an `agent(observation)` that acts on a `ModelEnv`."""
-        if self.env.observation_space is not self.env.unwrapped.observation_space:
-            raise UsageError("an inner wrapper changes the observations, so they are no states")
-        return lambda state, automaton_state: self._split(agent(self._join(state, automaton_state)))
+        inner = self.env.unwrapped
+        spaces = self.env.observation_space, self.env.action_space
+        if not isinstance(inner, ModelEnv) or spaces != (inner.observation_space, inner.action_space):
+            raise UsageError("this needs a ModelEnv inside, with its own observations and actions")
+
+        def decide(state: int, automaton_state: int) -> tuple[Any, int]:
+            action, choice = self._split(agent(self._join(state, automaton_state)))
+            own = inner.model._native.actions(state)
+            stands_in = action not in own and action in inner.action_space
+            return own[0] if stands_in else action, choice
+
+        return decide
 
     def close(self) -> None:
         """Close the environment, and warn of propositions that never held."""
