@@ -171,3 +171,22 @@ def test_an_automaton_for_other_letters_is_refused(gamble):
     for job in [slimaut.solve, slimaut.learn, lambda *pair: slimaut.evaluate(*pair, [0, 1, 0])]:
         with pytest.raises(slimaut.UsageError, match="{goal} is none of the letters"):
             job(gamble, automaton)
+
+
+@pytest.mark.parametrize(
+    "formula", ["FG a | GF b", "GF(a & X b)", "a U (b & X G !a)", "F(a & X b)"]
+)
+def test_evaluate_agrees_with_solving_a_chain_that_is_built_by_hand(formula):
+    rng, automaton, values = np.random.default_rng(0), slimaut.build(formula), set()
+    for _ in range(40):
+        moves = np.eye(6)[rng.integers(6, size=(6, 2, 2))].mean(axis=2)
+        moves[4:] = np.eye(6)[4:, None]
+        labels, actions = {name: rng.random(6) < 0.5 for name in "ab"}, rng.integers(2, size=6)
+        model = Model.from_arrays(moves, labels, initial=1)
+        chain = Model.from_arrays(moves[np.arange(6), actions], labels, initial=1)
+        expected = pytest.approx(slimaut.solve(chain, formula).probability, abs=1e-5)
+        assert slimaut.evaluate(model, formula, actions) == expected
+        waiting = np.stack([actions, 0 * actions], axis=1)[:, None].repeat(automaton.state_count, 1)
+        assert slimaut.evaluate(model, automaton, waiting) == expected
+        values.add(round(expected.expected, 3))
+    assert len(values) > 2

@@ -99,18 +99,13 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
 
 impl Args {
     fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
-        (settings.episodes, settings.episode_length) = (self.episodes, self.episode_length);
-        (settings.reward, settings.zeta, settings.discount) =
-            (self.reward, self.zeta, self.discount.unwrap_or(settings.discount));
-        (settings.alpha, settings.explore, settings.plain) = (self.alpha, self.explore, self.plain);
-        settings
+        let Self { episodes, episode_length, reward, zeta, alpha, explore, plain, .. } = *self;
+        let discount = self.discount.unwrap_or(Settings::PATIENT);
+        Settings { episodes, episode_length, reward, zeta, alpha, explore, discount, plain }
     }
 
     fn best_options(&self) -> best::Options {
-        let mut options = best::Options::default();
-        options.forgiving = self.forgiving;
-        options
+        best::Options { forgiving: self.forgiving, ..best::Options::default() }
     }
 
     fn optimum(

@@ -17,6 +17,8 @@
 mod order;
 mod policy;
 mod referee;
+#[cfg(test)]
+mod tests;
 mod tracker;
 
 pub use policy::Pick;

@@ -172,7 +172,10 @@ class LTLWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCo
         """What `slimaut.evaluate` takes, for an `agent(observation)` that acts on a `ModelEnv`."""
         inner = self.env.unwrapped
         spaces = self.env.observation_space, self.env.action_space
-        if not isinstance(inner, ModelEnv) or spaces != (inner.observation_space, inner.action_space):
+        if not isinstance(inner, ModelEnv) or spaces != (
+            inner.observation_space,
+            inner.action_space,
+        ):
             raise UsageError("this needs a ModelEnv inside, with its own observations and actions")
 
         def decide(state: int, automaton_state: int) -> tuple[Any, int]:
