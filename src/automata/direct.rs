@@ -1,11 +1,13 @@
 //! Direct simulation, by refining a partition and an order on its classes together. The work
-//! depends on the number of classes, which is often far below that of the states.
+//! depends on the number of classes, which is often far below that of the states. Systems with
+//! few letters and states go to [`Letterwise`] instead, which is several times as fast.
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
 use super::bisimulation::bisimulation;
 use super::layered::{Layered, Move, Quotient};
+use super::letterwise::Letterwise;
 use super::relation::Relation;
 use crate::{Automaton, Budget, Limit};
 
@@ -23,7 +25,45 @@ impl Simulation {
     }
 
     pub(crate) fn of_quotient(merged: &Quotient, budget: &Budget) -> Result<Self, Limit> {
-        let system = &merged.system;
+        let mut found = Self::of_system(&merged.system, budget)?;
+        let classes = &mut found.quotient.class_of;
+        *classes = merged.class_of.iter().map(|&state| classes[state as usize]).collect();
+        Ok(found)
+    }
+
+    /// Without merging bisimilar states first. Classes are numbered by their first state.
+    pub(crate) fn of_system(system: &Layered, budget: &Budget) -> Result<Self, Limit> {
+        match Letterwise::attempt(system, Letterwise::direct, budget)? {
+            Some(order) => Self::of_preorder(system, order, budget),
+            None => Self::by_partition(system, budget),
+        }
+    }
+
+    fn of_preorder(system: &Layered, mut order: Relation, budget: &Budget) -> Result<Self, Limit> {
+        let (mut class_of, mut firsts) = (Vec::with_capacity(order.rows.len()), Vec::new());
+        for (state, row) in order.rows.iter().enumerate() {
+            match row.ones().take_while(|&other| other < state).find(|&o| order.holds(o, state)) {
+                Some(first) => class_of.push(class_of[first]),
+                None => {
+                    class_of.push(firsts.len() as u32);
+                    firsts.push(state);
+                }
+            }
+        }
+        budget.spend(order.pairs() / 16)?;
+        if firsts.len() < class_of.len() {
+            let mut on_classes = Relation::empty(firsts.len(), budget)?;
+            for (row, &first) in on_classes.rows.iter_mut().zip(&firsts) {
+                order.rows[first].ones().for_each(|other| row.insert(class_of[other] as usize));
+            }
+            order = on_classes;
+        }
+        let best = |&first| best_moves(system.signature(first, &class_of, budget)?, &order, budget);
+        let moves = firsts.iter().map(best).collect::<Result<_, _>>()?;
+        Ok(Self { quotient: Quotient { class_of, system: Layered { moves } }, order })
+    }
+
+    fn by_partition(system: &Layered, budget: &Budget) -> Result<Self, Limit> {
         let mut class_of = vec![0; system.moves.len()];
         let mut order = Relation::identity(class_of.len().min(1), budget)?;
         loop {
@@ -39,8 +79,6 @@ impl Simulation {
             // Classes are numbered by their first state, so without a split they keep their
             // numbers.
             if finer == order {
-                let class_of =
-                    merged.class_of.iter().map(|&state| class_of[state as usize]).collect();
                 let moves = classes.into_iter().map(|(_, moves)| moves).collect();
                 return Ok(Self {
                     quotient: Quotient { class_of, system: Layered { moves } },
@@ -73,7 +111,11 @@ impl Simulation {
 
 /// Relates each state to those that simulate it directly.
 pub(crate) fn direct_simulation(automaton: &Automaton, budget: &Budget) -> Result<Relation, Limit> {
-    Simulation::new(&Layered::new(automaton, true), budget)?.on_states(budget)
+    let system = Layered::new(automaton, true);
+    match Letterwise::attempt(&system, Letterwise::direct, budget)? {
+        Some(order) => Ok(order),
+        None => Simulation::new(&system, budget)?.on_states(budget),
+    }
 }
 
 /// Takes from each move the letters on which its layer has a move to a better class.

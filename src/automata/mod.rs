@@ -8,6 +8,7 @@ pub(crate) mod direct;
 pub(crate) mod edges;
 pub(crate) mod generalised;
 pub(crate) mod layered;
+pub(crate) mod letterwise;
 pub(crate) mod pairs;
 pub(crate) mod product;
 pub(crate) mod relation;

@@ -7,6 +7,7 @@ use slimaut_symbolic::graph::Adjacency;
 
 use crate::automata::direct::Simulation;
 use crate::automata::layered::Layered;
+use crate::automata::letterwise::Letterwise;
 use crate::automata::relation::Relation;
 use crate::{Automaton, Budget, Edge, Limit, StateId};
 
@@ -22,6 +23,14 @@ pub(crate) fn delayed_simulation(
     automaton: &Automaton,
     budget: &Budget,
 ) -> Result<Relation, Limit> {
+    match Letterwise::attempt(&Layered::new(automaton, true), Letterwise::delayed, budget)? {
+        Some(order) => Ok(order),
+        None => pair_by_pair(automaton, budget),
+    }
+}
+
+/// For guards and automata of any size.
+fn pair_by_pair(automaton: &Automaton, budget: &Budget) -> Result<Relation, Limit> {
     let predecessors = Adjacency::predecessors(automaton.state_count(), |state| {
         automaton.edges(StateId::new(state)).iter().map(|edge| edge.target.index())
     });

@@ -21,6 +21,11 @@ mod effort {
     /// Delayed simulation takes about a step for this many pairs of edges, so it is not begun
     /// where that is too much.
     pub(super) const EDGE_PAIRS_PER_STEP: u64 = 1;
+    /// Up to this many states, merging bisimilar ones first costs more than it saves a simulation.
+    pub(super) const FEW_STATES: usize = 128;
+    /// Past this part of the steps, other marks get no further simulation. It would cost as much
+    /// as the first, and save a few states in a thousand.
+    pub(super) const REMARKING_SHARE: u64 = 20;
     /// The passes are repeated only while they have taken less than this part of the steps. A
     /// second round seldom saves more than a state.
     pub(super) const REPEATING_SHARE: u64 = 60;
@@ -63,6 +68,7 @@ impl Reducer {
             for remark in &[with_most_marks, with_marks_on_cycles][..2 - usize::from(is_large)] {
                 let remarked = remark(&current);
                 if remarked != current {
+                    affordable &= budget.spent() - start < self.effort / effort::REMARKING_SHARE;
                     (current, affordable) = self.direct(&remarked, affordable, budget)?;
                 }
             }
@@ -188,7 +194,16 @@ impl Reducer {
         affordable: bool,
         budget: &Budget,
     ) -> Result<(Automaton, bool), Limit> {
-        let bisimilar = bisimulation(&Layered::new(automaton, true), budget)?;
+        let system = Layered::new(automaton, true);
+        if affordable
+            && automaton.state_count() <= effort::FEW_STATES
+            && let Some(Simulation { quotient, .. }) =
+                budget.attempt(self.effort, |budget| Simulation::of_system(&system, budget))?
+        {
+            return Ok((quotient.automaton(automaton, budget)?.trimmed(), true));
+        }
+        let affordable = affordable && automaton.state_count() > effort::FEW_STATES;
+        let bisimilar = bisimulation(&system, budget)?;
         let effort = if affordable { self.effort } else { 0 };
         let simulation =
             budget.attempt(effort, |budget| Simulation::of_quotient(&bisimilar, budget))?;

@@ -30,6 +30,17 @@ fn a_reduction_simulates_its_input_and_keeps_its_language_and_shape() {
     assert!(saved.get() > 500, "{saved:?}");
 }
 
+/// Guards over the first six propositions are single words, and have their own algorithms.
+#[test]
+fn a_reduction_does_not_depend_on_the_size_of_the_guards() {
+    let unread: Vec<String> = (0..6).map(|index| format!("unread{index}")).collect();
+    let widened = |narrow: &Automaton| narrow.over_propositions(&unread, &unlimited());
+    proptest!(config(200), |(input in prop_oneof![automaton(8, 2), automaton(200, 2)])| {
+        let narrow = reduce(&input, &unlimited())?;
+        prop_assert_eq!(reduce(&widened(&input)?, &unlimited())?, widened(&narrow)?);
+    });
+}
+
 #[test]
 fn a_slim_automaton_of_a_hundred_thousand_states_is_reduced() {
     let slim =

@@ -1,0 +1,415 @@
+//! Simulation relations letter by letter, for 64 duplicators at a time.
+//!
+//! The states that can answer a move into `p` on a letter are the predecessors, on that letter, of
+//! those that simulate `p`. With few letters and states, that is a handful of words.
+
+use std::collections::VecDeque;
+
+use slimaut_symbolic::graph::{self, Adjacency};
+
+use super::layered::Layered;
+use super::relation::Relation;
+use crate::{Budget, Limit};
+
+/// The most states. Past them, sets of all states are too wide beside the few that matter.
+const MOST_STATES: usize = 4096;
+/// The most words in the answers for all states together, which then take 64 MiB.
+const MOST_WORDS: usize = 1 << 23;
+/// How often each state may be looked at, on average. A few times is usual. On a long ring each
+/// look drops one pair, and then other algorithms are quicker.
+const LOOKS_PER_STATE: usize = 32;
+/// How many operations on words make a step.
+const WORDS_PER_STEP: usize = 32;
+
+/// A system whose guards are single words.
+pub(crate) struct Letterwise {
+    /// The words in a set of states.
+    width: usize,
+    /// How many classes of letters the guards tell apart.
+    letters: usize,
+    layers: usize,
+    /// The moves by their targets, with those of one layer and guard side by side.
+    arrivals: Vec<Arrival>,
+    /// Where those of each target start, and where the last end.
+    arrival_starts: Vec<usize>,
+    /// The words of the *answers* that each state gives: for each layer and letter, the set of its
+    /// predecessors. Only words with a member are listed, each after its place.
+    answers: Vec<(usize, u64)>,
+    /// Where those of each state and layer start, and where the last end.
+    answer_starts: Vec<usize>,
+    /// The strongly connected components, the bottom ones first.
+    components: Adjacency,
+    component_of: Vec<u32>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Arrival {
+    layer: u32,
+    source: u32,
+    /// One bit for each class of letters.
+    letters: u64,
+}
+
+/// Equally long rows of words.
+struct Rows {
+    words: Vec<u64>,
+    width: usize,
+}
+
+impl Rows {
+    fn repeating(row: &[u64], count: usize) -> Self {
+        Self { words: row.repeat(count), width: row.len() }
+    }
+
+    fn of(&self, row: usize) -> &[u64] {
+        &self.words[row * self.width..][..self.width]
+    }
+
+    fn of_mut(&mut self, row: usize) -> &mut [u64] {
+        &mut self.words[row * self.width..][..self.width]
+    }
+}
+
+/// The states of one component that are to be looked at, each once.
+struct Queue {
+    states: VecDeque<u32>,
+    is_waiting: Vec<bool>,
+}
+
+impl Queue {
+    fn push(&mut self, state: u32) {
+        if !std::mem::replace(&mut self.is_waiting[state as usize], true) {
+            self.states.push_back(state);
+        }
+    }
+
+    fn pop(&mut self) -> Option<usize> {
+        let state = self.states.pop_front()? as usize;
+        self.is_waiting[state] = false;
+        Some(state)
+    }
+}
+
+impl Letterwise {
+    /// The relation that `solve` gives, unless this method does not suit `system`.
+    pub(crate) fn attempt(
+        system: &Layered,
+        solve: fn(&Self, &Budget) -> Result<Relation, Limit>,
+        budget: &Budget,
+    ) -> Result<Option<Relation>, Limit> {
+        let Some(system) = Self::new(system, budget)? else { return Ok(None) };
+        budget.attempt(u64::MAX, |budget| solve(&system, budget))
+    }
+
+    /// `None` if a guard is no single word, or the system is empty or large.
+    fn new(system: &Layered, budget: &Budget) -> Result<Option<Self>, Limit> {
+        let states = system.moves.len();
+        if !(1..=MOST_STATES).contains(&states) {
+            return Ok(None);
+        }
+        let (mut classes, mut layers) = (vec![u64::MAX], 2);
+        let mut arrival_starts = vec![0; states + 1];
+        for step in system.moves.iter().flatten() {
+            let Some(word) = step.guard.word() else { return Ok(None) };
+            for class in 0..classes.len() {
+                let inside = classes[class] & word;
+                if inside != 0 && inside != classes[class] {
+                    classes[class] ^= inside;
+                    classes.push(inside);
+                }
+            }
+            layers = layers.max(step.layer as usize + 1);
+            arrival_starts[step.target as usize] += 1;
+        }
+        let (width, letters) = (states.div_ceil(64), classes.len());
+        if states * layers * letters * width > MOST_WORDS {
+            return Ok(None);
+        }
+        (0..states).for_each(|state| arrival_starts[state + 1] += arrival_starts[state]);
+        budget.spend(states + arrival_starts[states])?;
+        let mut arrivals = vec![Arrival::default(); arrival_starts[states]];
+        for (source, moves) in (0..).zip(&system.moves) {
+            for step in moves {
+                let word = step.guard.word().unwrap_or(0);
+                let letters =
+                    classes.iter().fold(0, |bits, class| bits << 1 | u64::from(class & word != 0));
+                let place = &mut arrival_starts[step.target as usize];
+                *place -= 1;
+                arrivals[*place] = Arrival { layer: step.layer, source, letters };
+            }
+        }
+        let found = graph::components(states, |state| {
+            system.moves[state].iter().map(|step| step.target as usize)
+        });
+        let components =
+            Adjacency::predecessors(states, |state| std::iter::once(found.of[state] as usize));
+        let mut system = Self {
+            width,
+            letters,
+            layers,
+            arrivals,
+            arrival_starts,
+            answers: Vec::new(),
+            answer_starts: vec![0],
+            components,
+            component_of: found.of,
+        };
+        system.list_answers();
+        Ok(Some(system))
+    }
+
+    fn list_answers(&mut self) {
+        let mut words = vec![0; self.letters * self.width];
+        for bounds in self.arrival_starts.windows(2) {
+            let mut rest = &mut self.arrivals[bounds[0]..bounds[1]];
+            rest.sort_unstable_by_key(|arrival| (arrival.layer, arrival.letters));
+            for layer in 0..self.layers as u32 {
+                let own;
+                (own, rest) = rest.split_at_mut(rest.partition_point(|each| each.layer == layer));
+                let first = self.answers.len();
+                for &mut Arrival { source, letters, .. } in own {
+                    for letter in bits(letters) {
+                        let place = letter * self.width + source as usize / 64;
+                        self.answers.extend((words[place] == 0).then_some((place, 0)));
+                        words[place] |= 1 << (source % 64);
+                    }
+                }
+                for (place, word) in &mut self.answers[first..] {
+                    *word = std::mem::take(&mut words[*place]);
+                }
+                self.answer_starts.push(self.answers.len());
+            }
+        }
+    }
+
+    fn state_count(&self) -> usize {
+        self.component_of.len()
+    }
+
+    fn arrivals(&self, target: usize) -> &[Arrival] {
+        &self.arrivals[self.arrival_starts[target]..self.arrival_starts[target + 1]]
+    }
+
+    /// Later states come first, as moves mostly lead to those.
+    fn members(&self, component: u32) -> impl Iterator<Item = u32> + Clone {
+        self.components.of(component).iter().rev().copied()
+    }
+
+    /// Adds to `answers` the predecessors in `layer` of `states`, and gives the words that took.
+    fn add_answers(
+        &self,
+        answers: &mut [u64],
+        layer: usize,
+        states: impl Iterator<Item = u64>,
+    ) -> usize {
+        let mut work = self.width;
+        for (index, word) in states.enumerate() {
+            for bit in bits(word) {
+                let list = (64 * index + bit) * self.layers + layer;
+                let own = &self.answers[self.answer_starts[list]..self.answer_starts[list + 1]];
+                own.iter().for_each(|&(place, word)| answers[place] |= word);
+                work += 4 + own.len();
+            }
+        }
+        work
+    }
+
+    /// Keeps in `states` those with an answer on all of `letters`, and gives the words that took.
+    fn keep_answering(&self, states: &mut [u64], answers: &[u64], letters: u64) -> usize {
+        let mut work = 0;
+        for letter in bits(letters) {
+            intersect(states, &answers[letter * self.width..]);
+            work += 2 + self.width / 2;
+        }
+        work
+    }
+
+    /// Relates each state to those that simulate it directly.
+    pub(crate) fn direct(&self, budget: &Budget) -> Result<Relation, Limit> {
+        let mut game = Game::new(self, budget)?;
+        for component in 0..self.state_count() as u32 {
+            self.members(component).for_each(|state| game.queue.push(state));
+            game.refine(None)?;
+        }
+        game.relation()
+    }
+
+    /// Relates each state to those that simulate it with delay, where layer 1 has the accepting
+    /// edges. A component's pairs depend on those below alone, so each is finished in turn.
+    pub(crate) fn delayed(&self, budget: &Budget) -> Result<Relation, Limit> {
+        let states = self.state_count();
+        let mut game = Game::new(self, budget)?;
+        let mut owing = Rows::repeating(&game.all, states);
+        let row = vec![0; self.letters * self.width];
+        budget.reserve(8 * states * row.len())?;
+        let mut in_debt = Rows::repeating(&row, states);
+        let mut departures = vec![Vec::new(); states];
+        for target in 0..states {
+            for arrival in self.arrivals(target).iter().take_while(|arrival| arrival.layer == 0) {
+                departures[arrival.source as usize].push((target, arrival.letters));
+            }
+        }
+        for component in 0..states as u32 {
+            self.members(component).for_each(|state| game.queue.push(state));
+            game.refine(Some(&owing))?;
+            loop {
+                game.pay_debts(component, &departures, &mut owing, &mut in_debt)?;
+                for state in self.members(component) {
+                    if owing.of(state as usize) != game.free.of(state as usize) {
+                        game.queue.push(state);
+                    }
+                }
+                if !game.refine(Some(&owing))? {
+                    break;
+                }
+            }
+        }
+        game.relation()
+    }
+}
+
+struct Game<'a> {
+    system: &'a Letterwise,
+    budget: &'a Budget,
+    /// For each spoiler, the duplicators that have not lost yet.
+    free: Rows,
+    queue: Queue,
+    looks_left: usize,
+    /// The set of all states.
+    all: Vec<u64>,
+    /// Room for one set of states, and for the answers in one layer.
+    states: Vec<u64>,
+    answers: Vec<u64>,
+}
+
+impl<'a> Game<'a> {
+    /// Starts with the duplicators that read all the spoiler's letters.
+    fn new(system: &'a Letterwise, budget: &'a Budget) -> Result<Self, Limit> {
+        let count = system.state_count();
+        let mut all = vec![u64::MAX; system.width];
+        all[system.width - 1] >>= 64 * system.width - count;
+        let mut answers = vec![0; system.letters * system.width];
+        let mut work = system.add_answers(&mut answers, 0, all.iter().copied());
+        let mut read = vec![0; count];
+        for arrival in system.arrivals.iter().filter(|arrival| arrival.layer == 0) {
+            read[arrival.source as usize] |= arrival.letters;
+        }
+        let mut free = Rows::repeating(&all, count);
+        for (state, letters) in read.into_iter().enumerate() {
+            work += system.keep_answering(free.of_mut(state), &answers, letters);
+        }
+        budget.spend(work / WORDS_PER_STEP)?;
+        let queue = Queue { states: VecDeque::new(), is_waiting: vec![false; count] };
+        let looks_left = LOOKS_PER_STATE * count.max(64);
+        Ok(Self { system, budget, free, queue, looks_left, states: all.clone(), all, answers })
+    }
+
+    /// Drops the duplicators that cannot answer a move into a queued state, until its component is
+    /// stable, and says whether that has lost any. An accepting move may be answered by a plain one
+    /// into `owing`.
+    fn refine(&mut self, owing: Option<&Rows>) -> Result<bool, Limit> {
+        let Self { system, free, queue, all, states, answers, .. } = self;
+        let mut has_changed = false;
+        while let Some(target) = queue.pop() {
+            self.looks_left = self.looks_left.checked_sub(1).ok_or(Limit::Effort)?;
+            let mut work = WORDS_PER_STEP;
+            for arrivals in system.arrivals(target).chunk_by(|a, b| a.layer == b.layer) {
+                let (layer, good) = (arrivals[0].layer as usize, free.of(target).iter());
+                answers.fill(0);
+                work +=
+                    answers.len() / 4 + system.add_answers(answers, layer, good.clone().copied());
+                if let Some(owing) = owing.filter(|_| layer == 1) {
+                    let both = good.zip(owing.of(target)).map(|(free, owing)| free & owing);
+                    work += system.add_answers(answers, 0, both);
+                }
+                for alike in arrivals.chunk_by(|a, b| a.letters == b.letters) {
+                    states.copy_from_slice(all);
+                    work += system.keep_answering(states, answers, alike[0].letters);
+                    work += alike.len() * (4 + system.width / 2);
+                    for &Arrival { source, .. } in alike {
+                        if intersect(free.of_mut(source as usize), states)
+                            && system.component_of[source as usize] == system.component_of[target]
+                        {
+                            queue.push(source);
+                            has_changed = true;
+                        }
+                    }
+                }
+            }
+            self.budget.spend(work / WORDS_PER_STEP)?;
+        }
+        Ok(has_changed)
+    }
+
+    /// Finds anew, for the spoilers in `component`, the duplicators that can force an accepting
+    /// edge into a free pair. `in_debt` holds the answers that lead there.
+    fn pay_debts(
+        &mut self,
+        component: u32,
+        departures: &[Vec<(usize, u64)>],
+        owing: &mut Rows,
+        in_debt: &mut Rows,
+    ) -> Result<(), Limit> {
+        let Self { system, free, queue, states, .. } = self;
+        for state in system.members(component) {
+            queue.push(state);
+            owing.of_mut(state as usize).fill(0);
+            let answers = in_debt.of_mut(state as usize);
+            answers.fill(0);
+            let work = system.add_answers(answers, 1, free.of(state as usize).iter().copied());
+            self.budget.spend(1 + (work + answers.len() / 4) / WORDS_PER_STEP)?;
+        }
+        while let Some(spoiler) = queue.pop() {
+            let open = free.of(spoiler).iter().zip(owing.of(spoiler));
+            states.iter_mut().zip(open).for_each(|(new, (free, owing))| *new = free & !owing);
+            let mut work = WORDS_PER_STEP;
+            let has_new = departures[spoiler].iter().all(|&(target, letters)| {
+                work += system.keep_answering(states, in_debt.of(target), letters);
+                states.iter().any(|&word| word != 0)
+            }) && states.iter().any(|&word| word != 0);
+            if has_new {
+                owing.of_mut(spoiler).iter_mut().zip(&*states).for_each(|(old, new)| *old |= new);
+                work += system.add_answers(in_debt.of_mut(spoiler), 0, states.iter().copied());
+                work += 2 * system.arrivals(spoiler).len();
+                for arrival in system.arrivals(spoiler) {
+                    if system.component_of[arrival.source as usize] == component {
+                        queue.push(arrival.source);
+                    }
+                }
+            }
+            self.budget.spend(work / WORDS_PER_STEP)?;
+        }
+        Ok(())
+    }
+
+    fn relation(&self) -> Result<Relation, Limit> {
+        let mut relation = Relation::empty(self.system.state_count(), self.budget)?;
+        for (spoiler, row) in relation.rows.iter_mut().enumerate() {
+            for (index, &word) in self.free.of(spoiler).iter().enumerate() {
+                bits(word).for_each(|bit| row.insert(64 * index + bit));
+            }
+        }
+        Ok(relation)
+    }
+}
+
+/// The places of the bits of `word`.
+#[inline]
+pub(super) fn bits(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let place = (word != 0).then(|| word.trailing_zeros() as usize)?;
+        word &= word - 1;
+        Some(place)
+    })
+}
+
+/// Keeps in `set` what is in `other`, and says whether it has lost a member.
+#[inline]
+fn intersect(set: &mut [u64], other: &[u64]) -> bool {
+    let mut lost = 0;
+    for (own, other) in set.iter_mut().zip(other) {
+        lost |= *own & !other;
+        *own &= other;
+    }
+    lost != 0
+}
