@@ -11,11 +11,11 @@ pub(crate) fn map_edges(
     change: impl Fn(StateId, &Edge) -> Option<Edge>,
 ) -> Automaton {
     let mut changed = automaton.blank_copy();
-    for state in automaton.states() {
-        changed.set_edges(
-            state,
-            automaton.edges(state).iter().filter_map(|edge| change(state, edge)).collect(),
-        );
+    // The last state comes first, which makes room for all at once.
+    for state in automaton.states().rev() {
+        let mut edges = Vec::with_capacity(automaton.edges(state).len());
+        edges.extend(automaton.edges(state).iter().filter_map(|edge| change(state, edge)));
+        changed.set_edges(state, edges);
     }
     automaton.initial().iter().for_each(|&state| changed.add_initial(state));
     changed

@@ -26,20 +26,22 @@ pub(crate) struct Quotient {
 impl Layered {
     /// The edges of `automaton`, with the accepting ones in layer 1 if `with_acceptance`.
     pub(crate) fn new(automaton: &Automaton, with_acceptance: bool) -> Self {
-        let moves_of = |edge: &Edge| {
-            let (target, guard) = (edge.target.index() as u32, edge.guard.clone());
-            (0..=u32::from(with_acceptance && edge.accepting)).map(move |layer| Move {
+        let in_layer = |layer| {
+            move |edge: &Edge| Move {
                 layer,
-                target,
-                guard: guard.clone(),
-            })
+                target: edge.target.index() as u32,
+                guard: edge.guard.clone(),
+            }
         };
-        Self {
-            moves: automaton
-                .states()
-                .map(|state| automaton.edges(state).iter().flat_map(moves_of).collect())
-                .collect(),
-        }
+        let moves_of = |state| {
+            let edges = automaton.edges(state);
+            let accepting = edges.iter().filter(|edge| with_acceptance && edge.accepting);
+            let mut moves = Vec::with_capacity(edges.len() + accepting.clone().count());
+            moves.extend(edges.iter().map(in_layer(0)));
+            moves.extend(accepting.map(in_layer(1)));
+            moves
+        };
+        Self { moves: automaton.states().map(moves_of).collect() }
     }
 
     pub(crate) fn reversed(&self) -> Self {
@@ -65,16 +67,15 @@ impl Layered {
             .map(|step| Move { target: class_of[step.target as usize], ..step.clone() })
             .collect();
         moves.sort_unstable_by_key(|step| (step.layer, step.target));
-        let mut merged: Vec<Move> = Vec::with_capacity(moves.len());
-        for step in moves {
-            match merged.last_mut() {
-                Some(last) if (last.layer, last.target) == (step.layer, step.target) => {
-                    last.guard = last.guard.or_within(&step.guard, budget)?;
-                }
-                _ => merged.push(step),
+        let mut outcome = Ok(());
+        moves.dedup_by(|step, last| {
+            let is_parallel = (last.layer, last.target) == (step.layer, step.target);
+            if is_parallel && outcome.is_ok() {
+                outcome = last.guard.or_within(&step.guard, budget).map(|both| last.guard = both);
             }
-        }
-        Ok(merged)
+            is_parallel
+        });
+        outcome.map(|()| moves)
     }
 }
 
@@ -104,7 +105,8 @@ impl Quotient {
                 target: StateId::new(step.target as usize),
                 accepting: step.layer == 1,
             };
-            let mut edges = moves.iter().filter(|step| step.layer < 2).map(edge).collect();
+            let mut edges = Vec::with_capacity(moves.len());
+            edges.extend(moves.iter().filter(|step| step.layer < 2).map(edge));
             Edge::merge(&mut edges, budget)?;
             automaton.set_edges(StateId::new(class), edges);
         }

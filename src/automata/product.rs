@@ -1,16 +1,79 @@
 //! The product of two automata, for questions about the words that both accept.
 
+use rustc_hash::FxHashMap;
+
 use super::edges::map_edges;
-use super::pairs::{PairGraph, Step};
-use super::{Generalised, GeneralisedEdge, Worklist};
+use super::letterwise::bits;
+use super::pairs::{Step, StepGraph};
+use super::{Generalised, GeneralisedEdge};
 use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
 
 /// The places of the two edges of a step among those of their sources.
 type Places = [u32; 2];
 
+/// A table of all pairs is used once it has at most this many cells for each pair met, and for
+/// this many more.
+const CELLS_PER_PAIR: usize = 32;
+
+/// Numbers pairs of states as they are met: by hashing while they are sparse, and then in a table.
+struct Numbering {
+    met: Vec<[StateId; 2]>,
+    sizes: [usize; 2],
+    sparse: FxHashMap<[StateId; 2], u32>,
+    /// Empty, or for each pair its number or `UNMET`.
+    table: Vec<u32>,
+}
+
+impl Numbering {
+    const UNMET: u32 = u32::MAX;
+
+    fn new(sizes: [usize; 2]) -> Self {
+        Self { met: Vec::new(), sizes, sparse: FxHashMap::default(), table: Vec::new() }
+    }
+
+    #[inline]
+    fn cell(&self, [left, right]: [StateId; 2]) -> usize {
+        left.index() * self.sizes[1] + right.index()
+    }
+
+    #[inline(always)]
+    fn find(&self, pair: [StateId; 2]) -> Option<u32> {
+        if self.table.is_empty() {
+            return self.sparse.get(&pair).copied();
+        }
+        Some(self.table[self.cell(pair)]).filter(|&number| number != Self::UNMET)
+    }
+
+    #[inline(always)]
+    fn number(&mut self, pair: [StateId; 2]) -> u32 {
+        self.find(pair).unwrap_or_else(|| self.add(pair))
+    }
+
+    fn add(&mut self, pair: [StateId; 2]) -> u32 {
+        debug_assert!(pair[0].index() < self.sizes[0] && pair[1].index() < self.sizes[1]);
+        let (number, cells) = (self.met.len(), self.sizes[0].saturating_mul(self.sizes[1]));
+        self.met.push(pair);
+        if cells / CELLS_PER_PAIR > number + CELLS_PER_PAIR {
+            self.sparse.insert(pair, number as u32);
+            return number as u32;
+        }
+        if self.table.is_empty() {
+            self.table = vec![Self::UNMET; cells];
+            for (pair, number) in std::mem::take(&mut self.sparse) {
+                let cell = self.cell(pair);
+                self.table[cell] = number;
+            }
+        }
+        let cell = self.cell(pair);
+        self.table[cell] = number as u32;
+        number as u32
+    }
+}
+
 pub(crate) struct Product<'a> {
     factors: [&'a Automaton; 2],
-    graph: PairGraph<[StateId; 2], Places>,
+    pairs: Vec<[StateId; 2]>,
+    graph: StepGraph<Places>,
 }
 
 impl<'a> Product<'a> {
@@ -65,35 +128,37 @@ impl<'a> Product<'a> {
         grows: bool,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        let mut pairs = Worklist::default();
+        let mut pairs = Numbering::new(factors.map(Automaton::state_count));
         for root in roots {
             budget.spend(1)?;
             pairs.number(root);
         }
-        let graph = PairGraph::explore(pairs, |[left, right], pairs, steps| {
+        let (mut steps, mut starts) = (Vec::new(), vec![0]);
+        while let Some(&[left, right]) = pairs.met.get(starts.len() - 1) {
             let (left, right) = (factors[0].edges(left), factors[1].edges(right));
             let before = steps.len();
             for (first, a) in (0..).zip(left) {
-                for (second, b) in (0..).zip(right) {
+                for second in may_meet(&a.guard, right) {
+                    let b = &right[second];
                     if a.guard.meets(&b.guard, budget)? {
                         let pair = [a.target, b.target];
                         let target =
-                            if grows { Some(pairs.number(pair)) } else { pairs.find(&pair) };
-                        steps.extend(target.map(|target| Step {
-                            target: target as u32,
-                            accepting: [a.accepting, b.accepting],
-                            label: [first, second],
-                        }));
+                            if grows { Some(pairs.number(pair)) } else { pairs.find(pair) };
+                        if let Some(target) = target {
+                            let accepting = [a.accepting, b.accepting];
+                            steps.push(Step { target, accepting, label: [first, second as u32] });
+                        }
                     }
                 }
             }
-            budget.spend(4 + left.len() * right.len() / 16 + steps.len() - before)
-        })?;
-        Ok(Self { factors, graph })
+            starts.push(steps.len());
+            budget.spend(4 + left.len() * right.len() / 16 + steps.len() - before)?;
+        }
+        Ok(Self { factors, pairs: pairs.met, graph: StepGraph::new(steps, starts) })
     }
 
     fn edge(&self, pair: usize, step: &Step<Places>, side: usize) -> &'a Edge {
-        &self.factors[side].edges(self.graph.pairs()[pair][side])[step.label[side] as usize]
+        &self.factors[side].edges(self.pairs[pair][side])[step.label[side] as usize]
     }
 
     /// Whether no word is accepted from both states of any of its pairs.
@@ -102,12 +167,14 @@ impl<'a> Product<'a> {
     }
 
     pub(crate) fn pairs(&self) -> impl Iterator<Item = [StateId; 2]> {
-        self.graph.pairs().keys().copied()
+        self.pairs.iter().copied()
     }
 
     /// The pairs whose two states accept a common word.
     pub(crate) fn overlapping_pairs(&self) -> impl Iterator<Item = [StateId; 2]> {
-        self.graph.overlaps().filter_map(|(pair, overlaps)| overlaps.then_some(pair))
+        self.pairs()
+            .zip(self.graph.have_common_words())
+            .filter_map(|(pair, overlaps)| overlaps.then_some(pair))
     }
 
     /// It as an automaton that starts in its first pair. `kept` says which of two promises a pair
@@ -125,14 +192,14 @@ impl<'a> Product<'a> {
             let postponed = put_off.map(|(promise, _)| (promise, guard.clone())).collect();
             Ok(GeneralisedEdge { guard, target: step.target as usize, postponed })
         };
-        let edges = (0..self.graph.pairs().len())
+        let edges = (0..self.pairs.len())
             .map(|pair| self.graph.steps(pair).iter().map(|step| edge(pair, step)).collect());
         Ok(Generalised { edges: edges.collect::<Result<_, Limit>>()? })
     }
 
     /// The pairs that a cycle enters on an accepting edge of the right factor.
     pub(crate) fn after_recurring_right_marks(&self) -> Vec<[StateId; 2]> {
-        let mut entered = vec![false; self.graph.pairs().len()];
+        let mut entered = vec![false; self.pairs.len()];
         for (_, step) in self.graph.steps_on_cycles() {
             entered[step.target as usize] |= step.accepting[1];
         }
@@ -146,7 +213,7 @@ impl<'a> Product<'a> {
             left.states().map(|state| vec![Guard::FALSE; left.edges(state).len()]).collect();
         for (pair, step) in self.graph.steps_on_cycles() {
             if self.graph.accepts_around(pair)[1] {
-                let source = self.graph.pairs()[pair][0];
+                let source = self.pairs[pair][0];
                 let letters = &mut forbidden[source.index()][step.label[0] as usize];
                 *letters = letters.or_within(&self.edge(pair, step, 1).guard, budget)?;
             }
@@ -171,4 +238,17 @@ impl<'a> Product<'a> {
         marked.merge_edges(budget)?;
         Ok(marked)
     }
+}
+
+/// The places of the edges that share a letter with `guard`, and of some others where a guard is no
+/// single word. A test without branches is quicker here, as no pattern predicts its outcome.
+#[inline]
+fn may_meet<'a>(guard: &Guard, edges: &'a [Edge]) -> impl Iterator<Item = usize> + use<'a> {
+    let word = |guard: &Guard| guard.word().unwrap_or(u64::MAX);
+    let own = word(guard);
+    edges.chunks(64).enumerate().flat_map(move |(index, chunk)| {
+        let meets = |edge: &Edge| u64::from(word(&edge.guard) & own != 0);
+        let places = chunk.iter().rev().fold(0, |places, edge| places << 1 | meets(edge));
+        bits(places).map(move |place| 64 * index + place)
+    })
 }

@@ -97,7 +97,11 @@ impl Expander<'_> {
         let mut factors: Vec<&Expansion> =
             items.iter().map(|item| &self.expansions[item]).collect();
         factors.sort_by_key(|factor| factor.branches().len());
-        factors.into_iter().try_fold(Expansion::now(Guard::TRUE), |product, factor| {
+        let [first, second, rest @ ..] = &factors[..] else {
+            let only = factors.pop().cloned().unwrap_or_else(|| Expansion::now(Guard::TRUE));
+            return self.budget.spend(4 * only.branches().len()).map(|()| only);
+        };
+        rest.iter().try_fold(first.and(second, self.budget)?, |product, factor| {
             product.and(factor, self.budget)
         })
     }
