@@ -50,6 +50,25 @@ impl Residuals {
         most: usize,
         budget: &Budget,
     ) -> Result<Self, Limit> {
+        Self::explore(original, footprints, false, most, budget)
+    }
+
+    /// The same where the footprint of a state is those that it simulates.
+    pub(crate) fn by_simulation(
+        original: &Automaton,
+        footprints: &[FixedBitSet],
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
+        Self::explore(original, footprints, true, usize::MAX, budget)
+    }
+
+    fn explore(
+        original: &Automaton,
+        footprints: &[FixedBitSet],
+        are_simulated: bool,
+        most: usize,
+        budget: &Budget,
+    ) -> Result<Self, Limit> {
         debug_assert!(is_trimmed(original));
         let mut found = Self { automaton: original.blank_copy(), members: Vec::new() };
         let (mut unions, rarest) = (Worklist::default(), rarest_bits(footprints));
@@ -62,13 +81,19 @@ impl Residuals {
             if unions.len() > most {
                 return Err(Limit::Size(format!("more than {most} states")));
             }
-            budget.spend(footprints.len() * (1 + union.len() / 256) / 4)?;
-            let mut members = FixedBitSet::with_capacity(footprints.len());
-            members.extend((0..footprints.len()).filter(|&state| {
-                union.contains(rarest[state]) && footprints[state].is_subset(&union)
-            }));
+            let (members, leaders) = if are_simulated {
+                let leaders = leaders(&union, footprints, budget)?;
+                (union, leaders)
+            } else {
+                budget.spend(footprints.len() * (1 + union.len() / 256) / 4)?;
+                let mut members = FixedBitSet::with_capacity(footprints.len());
+                members.extend((0..footprints.len()).filter(|&state| {
+                    union.contains(rarest[state]) && footprints[state].is_subset(&union)
+                }));
+                (members.clone(), members)
+            };
             let mut letters_into = IndexMap::<StateId, Guard, FxBuildHasher>::default();
-            for edges in members.ones().map(|state| original.edges(StateId::new(state))) {
+            for edges in leaders.ones().map(|state| original.edges(StateId::new(state))) {
                 budget.spend(edges.len() / 2)?;
                 for edge in edges {
                     let letters = letters_into.entry(edge.target).or_insert(Guard::FALSE);
@@ -85,6 +110,23 @@ impl Residuals {
         }
         Ok(found)
     }
+}
+
+/// States of `set` that simulate all its others, whose edges then add nothing.
+fn leaders(
+    set: &FixedBitSet,
+    simulated: &[FixedBitSet],
+    budget: &Budget,
+) -> Result<FixedBitSet, Limit> {
+    budget.spend(1 + set.count_ones(..) * (1 + set.len() / 256) / 4)?;
+    let mut leaders = set.clone();
+    for state in set.ones() {
+        if leaders.contains(state) {
+            leaders.difference_with(&simulated[state]);
+            leaders.insert(state);
+        }
+    }
+    Ok(leaders)
 }
 
 /// For each footprint, its bit that the fewest have. That bit mostly tells at once that the

@@ -135,11 +135,15 @@ impl Footprints {
     pub(super) fn of(&self, states: &FixedBitSet) -> FixedBitSet {
         states.ones().fold(FixedBitSet::new(), |all, state| &all | &self.sets[state])
     }
+
     pub(super) fn residuals(
         &self,
         automaton: &Automaton,
         budget: &Budget,
     ) -> Result<Residuals, Limit> {
-        Residuals::new(automaton, &self.sets, usize::MAX, budget)
+        match self.exact {
+            true => Residuals::new(automaton, &self.sets, usize::MAX, budget),
+            false => Residuals::by_simulation(automaton, &self.sets, budget),
+        }
     }
 }
