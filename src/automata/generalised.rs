@@ -249,6 +249,7 @@ fn advance(
             parts.push((stuck, step % count, step >= count));
         }
     }
-    parts.extend((!rest.is_false()).then_some((rest, end - count, true)));
+    // With a whole round done any level will do, and the same one for all saves states.
+    parts.extend((!rest.is_false()).then_some((rest, 0, true)));
     Ok(parts)
 }

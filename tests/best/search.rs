@@ -45,6 +45,7 @@ fn known_languages_get_their_small_automata() {
     for (text, states, reason) in [
         ("false", 1, "deterministic"),
         ("G(a -> Fb)", 2, "deterministic"),
+        ("G((a -> Fb) & (c -> Fd) & (e -> Ff) & (g -> Fh))", 33, "deterministic"),
         ("FGa | GFb", 2, "limit-deterministic"),
         ("GF((a xor Xa) | (b xor Xb))", 3, "restart"),
         ("GF(a & XXXb)", 4, "restart"),
@@ -125,7 +126,7 @@ fn the_literature_never_needs_more_states_than_with_owl() {
         assert_ne!(verdict(&found), "not-gfm", "{formula}");
         total += found.state_count();
     }
-    assert!(total <= 1003, "{total}");
+    assert!(total <= 1000, "{total}");
 }
 
 #[test]
