@@ -10,9 +10,9 @@ pub(super) const ROUND_GROWTH: u64 = 4;
 /// Jumps on the smallest automaton usually win, so other constructions get this part of a round.
 pub(super) const SIDE_SHARE: u64 = 12;
 /// For each construction once there is a candidate. One that takes longer is seldom smaller.
-pub(super) const RIVAL: u64 = 150_000;
+pub(super) const RIVAL: u64 = 100_000;
 /// For the product of automata for two halves of a formula, once there is a candidate.
-pub(super) const HALVES: u64 = 80_000;
+pub(super) const HALVES: u64 = 50_000;
 /// For the product with an obligation or a ring, which is often far smaller than any rival.
 pub(super) const PROMISING_PARTS: u64 = 30_000_000;
 /// How many junctions deep a formula is built from its parts. Each level repeats the search.
@@ -41,15 +41,19 @@ pub(super) const COMPLEMENT: u64 = 1_000_000;
 pub(super) const EXACT_FOOTPRINTS: u64 = 30_000_000;
 /// For each simulation relation on an input. Without one, sets of states are many more.
 pub(super) const SIMULATION: u64 = 10_000_000;
-/// For dropping the recurrent components that others cover. The small ones are compared first.
-pub(super) const COVERING: u64 = 3_000_000;
+/// For dropping the recurrent components that others cover. The small ones are compared first,
+/// and the reduction drops what a longer search would.
+pub(super) const COVERING: u64 = 1_000_000;
 /// For finding more residuals that contain the words of the recurrent components.
 pub(super) const SATURATION: u64 = 6_000_000;
 
 /// For the merges on the best candidate.
 pub(super) const MERGES: u64 = 450_000;
 /// For those on the second best, which wins only where both are small.
-pub(super) const RUNNER_UP_MERGES: u64 = 80_000;
+pub(super) const RUNNER_UP_MERGES: u64 = 40_000;
+/// Merges are not begun with fewer steps than this for each pair of a state and one of the
+/// complement. They would end before the first trial.
+pub(super) const MERGES_PER_PAIR: u64 = 20;
 /// For dropping needless choices, which saves no state.
 pub(super) const THINNING: u64 = 40_000;
 

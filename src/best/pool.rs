@@ -125,9 +125,12 @@ impl<'a> Pool<'a> {
             let finalists = std::mem::take(&mut self.candidates).into_iter();
             for ((rank, mut candidate), steps) in finalists.zip(allowances) {
                 if !self.is_minimal() {
-                    budget.attempt(steps, |budget| {
-                        shrinker.shrink(&mut candidate.automaton, budget)
-                    })?;
+                    let pairs = rank.states * shrinker.complement.state_count();
+                    if pairs as u64 * effort::MERGES_PER_PAIR <= steps {
+                        budget.attempt(steps, |budget| {
+                            shrinker.shrink(&mut candidate.automaton, budget)
+                        })?;
+                    }
                     candidate.reason.shrunk = candidate.automaton.state_count() < rank.states;
                     self.add(candidate)?;
                 }

@@ -12,8 +12,9 @@ use crate::automata::complement::accepts_all_of;
 use crate::automata::edges::{map_edges, merged};
 use crate::automata::product::Product;
 use crate::automata::residual::exact_footprints;
+use crate::game::{Pairs, Players, classic_wins};
 use crate::reduce::{Reducer, size};
-use crate::{Automaton, Budget, Edge, Engine, Error, Game, Guard, Limit, StateId};
+use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
 
 pub(super) struct Shrinker<'a> {
     pub complement: &'a Automaton,
@@ -161,9 +162,8 @@ fn simulates(duplicator: &Automaton, spoiler: &Automaton, budget: &Budget) -> Re
     if !duplicator.branches_more_than(1, budget)? {
         return accepts_all_of(duplicator, spoiler, budget);
     }
-    match crate::simulates(duplicator, spoiler, None, Game::Sim0, Engine::Explicit, budget) {
-        Ok(found) => Ok(found.simulates),
-        Err(Error::Limit(limit)) => Err(limit),
-        Err(_) => Ok(false),
-    }
+    // The two have the same propositions, so no guard needs renaming.
+    let mut players = Players::new(duplicator, spoiler, None, budget)?;
+    let initial = players.initial();
+    Ok(classic_wins(&mut players, [initial], &Pairs::default(), budget)?.contains(&initial))
 }
