@@ -44,6 +44,7 @@ class VectorLTLWrapper(VectorWrapper):
         timeout: float | None = None,
     ) -> None:
         super().__init__(env)
+        self._sightings = Sightings()
         mode = env.metadata.get("autoreset_mode", AutoresetMode.NEXT_STEP)
         if mode == AutoresetMode.SAME_STEP:
             raise UsageError("for same-step autoreset, put LTLWrapper around each sub-environment")
@@ -55,7 +56,7 @@ class VectorLTLWrapper(VectorWrapper):
                 "discounted reward"
             )
         rules = Rules(kind, reward, zeta, at_end, stop_when_decided, timeout)
-        self._tasks, self._sightings = Tasks(task, rules, max_states, max_branching), Sightings()
+        self._tasks = Tasks(task, rules, max_states, max_branching)
         self._episodes = [Episode(self._tasks, self._sightings) for _ in range(env.num_envs)]
         self._labels = labels or labels_in_info
         self._resets_itself = mode == AutoresetMode.NEXT_STEP
