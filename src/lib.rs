@@ -36,6 +36,7 @@ mod automata;
 pub mod best;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
+#[allow(rustdoc::invalid_html_tags, reason = "its comments are the text of --help")]
 pub mod cli;
 mod engine;
 pub mod episode;

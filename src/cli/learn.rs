@@ -115,9 +115,8 @@ impl Args {
         budget: &Budget,
         observer: Observer<'_>,
     ) -> Result<Estimate, Error> {
-        let mut options = Options::default();
-        options.explore = Some(Explore::All);
-        options.translator.clone_from(&self.subject.reading.formula.translator);
+        let translator = self.subject.reading.formula.translator.clone();
+        let options = Options { explore: Some(Explore::All), translator, ..Options::default() };
         match checker.answer_with(query, &options, budget, observer)?.result() {
             mdp::Value::Number(optimum) => Ok(optimum),
             _ => Err(Error::Invalid(mdp::Answer::TIE.to_owned())),
