@@ -67,10 +67,12 @@ def test_limits_raise(ford):
 
 
 def test_other_threads_run_meanwhile_and_ctrl_c_stops_the_job(ford):
+    # A shell starts background jobs with the signal ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # The timer needs the GIL to raise the signal.
     threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
-        slimaut.learn(ford, "F across", timeout=600, **ENDLESS)
+        slimaut.learn(ford, "F across", timeout=60, **ENDLESS)
     assert slimaut.solve(ford, "F across").probability == 1
 
 
