@@ -30,8 +30,8 @@ class Tables(NamedTuple):
     """An automaton as arrays. There is one more state than it has: the sink, which is lost.
 
     `next`, `accepting` and `mask` are indexed by state, letter and choice. Where `mask` is false,
-    the entry repeats choice 0, or leads to the sink if there is no edge. From a state that is `won`,
-    choice 0 accepts every word. A state that is `lost` accepts none.
+    the entry repeats choice 0, or leads to the sink if there is no edge. From a state that is
+    `won`, choice 0 accepts every word. A state that is `lost` accepts none.
     """
 
     next: NDArray[np.int32]
@@ -56,7 +56,7 @@ class Automaton:
     def from_hoa(
         text: str | bytes, *, remove_epsilon: bool = False, timeout: float | None = None
     ) -> Automaton:
-        """Read one automaton in HOA or BA. `remove_epsilon` is for Rabinizer's and Mungojerrie's."""
+        """Read one automaton in HOA or BA. `remove_epsilon` removes a translator's ε-edges."""
         data = text.encode() if isinstance(text, str) else text
         return _only(_native.read_automata(None, data, remove_epsilon, timeout), "the text")
 

@@ -53,7 +53,10 @@ impl Model {
             && !self.has_warned_of_deadlocks.swap(true, Relaxed)
         {
             let count = &size.deadlocks;
-            job.warn_all([format!("each state without an action gets a self-loop; there are {count}, and the first is {first}")]);
+            job.warn_all([format!(
+                "each state without an action gets a self-loop; there are {count}, and the \
+                 first is {first}"
+            )]);
         }
     }
 

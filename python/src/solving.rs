@@ -148,7 +148,8 @@ pub fn evaluate(
         let pick = |(given, choice, probability): (i64, Option<usize>, f64)| {
             let Some(number) = usize::try_from(given).ok().filter(|&it| it < actions) else {
                 let cause = format!(
-                    "the policy picks the action {given} in the state {state}, but the model has {actions}"
+                    "the policy picks the action {given} in the state {state}, but the model has \
+                     {actions}"
                 );
                 return Err(Failure::from(Error::Invalid(cause)));
             };
@@ -171,7 +172,10 @@ pub fn evaluate(
     };
     background::run_within(py, budget, |job| {
         job.warn_all(lacking.map(|(state, action)| {
-            format!("the policy picks the action {action} in the state {state}, which lacks it; the first action stands in, as in ModelEnv")
+            format!(
+                "the policy picks the action {action} in the state {state}, which lacks it; the \
+                 first action stands in, as in ModelEnv"
+            )
         }));
         let property = match automaton.notes.gfm_reason {
             _ if how.own_run => return Ok(chain.accepted(how.precision, &job.budget)?.value),

@@ -176,7 +176,7 @@ def test_an_automaton_for_other_letters_is_refused(gamble):
 @pytest.mark.parametrize(
     "formula", ["FG a | GF b", "GF(a & X b)", "a U (b & X G !a)", "F(a & X b)"]
 )
-def test_evaluate_agrees_with_solving_a_chain_that_is_built_by_hand(formula):
+def test_evaluate_agrees_with_solving_the_chain_of_the_policy(formula):
     rng, automaton, values = np.random.default_rng(0), slimaut.build(formula), set()
     for _ in range(40):
         moves = np.eye(6)[rng.integers(6, size=(6, 2, 2))].mean(axis=2)

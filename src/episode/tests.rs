@@ -29,7 +29,8 @@ proptest! {
         has_ended: bool,
     ) {
         let tracker = Arc::new(Tracker::new(&automaton, &Letters::all(), &Budget::unlimited())?);
-        let referee = Referee::new(tracker.clone(), (Reward::Discounted, 0.9), Ending::Repeat, true)?;
+        let scheme = (Reward::Discounted, 0.9);
+        let referee = Referee::new(tracker.clone(), scheme, Ending::Repeat, true)?;
         let (mut state, mut outcome) = (referee.start(&prefix[0]), None);
         for (place, (pair, &choice)) in prefix.windows(2).zip(&choices).enumerate() {
             let has_ended = has_ended && place + 2 == prefix.len();
