@@ -77,10 +77,8 @@ fn the_strategy_leaves_an_end_component() {
 fn a_minimum_needs_a_formula_or_a_deterministic_automaton() {
     assert_eq!(answer(ROOMS, &["-f", "G !goal", "--min"])["probability"], 0.75);
     let two_labels = format!("{ROOMS} label \"a\" = s<2; label \"b\" = s=3;");
-    assert_eq!(
-        answer(&two_labels, &["--automaton", "data/examples/gfa-or-gfb-det.hoa", "--min"])["probability"],
-        0.75
-    );
+    let flags = ["--automaton", "data/examples/gfa-or-gfb-det.hoa", "--min"];
+    assert_eq!(answer(&two_labels, &flags)["probability"], 0.75);
     assert!(
         slimaut(&["solve", COIN, "--automaton", GUESS_NEXT, "--min"])
             .expect(2)
