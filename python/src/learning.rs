@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 use slimaut::learn::{Learner, Run, Settings};
-use slimaut::mdp::{Answer, Explore, Method, Options, Value};
+use slimaut::mdp::Method;
 use slimaut::{Error, best};
 
 use crate::automaton::Task;
@@ -72,12 +72,9 @@ pub fn learn(
         query.require_maximum()?;
         let listed = model.checker.model_for(&query, &job.budget, &|_, _, _| {})?;
         model.note_deadlocks(&listed.size(), job);
-        let (mut exact, mut options, budget) =
-            (Options::default(), best::Options::default(), &job.budget);
-        (exact.explore, options.forgiving) = (Some(Explore::All), how.forgiving);
-        let Value::Number(optimum) = model.checker.answer(&query, &exact, budget)?.result() else {
-            return Err(Error::Invalid(Answer::TIE.to_owned()));
-        };
+        let (mut options, budget) = (best::Options::default(), &job.budget);
+        options.forgiving = how.forgiving;
+        let optimum = model.checker.optimum(&query, None, budget, &|_, _, _| {})?;
         let (property, kind) = query.for_learning(&listed, (method, options), None, budget)?;
         let learner =
             Learner::new(&listed, &property, &settings, budget)?.with_checkpoints(how.checkpoints);

@@ -139,7 +139,7 @@ pub fn evaluate(
     how: Evaluation,
 ) -> Outcome<f64> {
     let (py, budget) = (decide.py(), &background::budget(how.timeout)?);
-    let (space, tracker) = (model.space_within(py, budget)?, automaton.tracker(py)?);
+    let space = model.space_within(py, budget)?;
     let (actions, mut lacking) = (model.action_count(py)?, None);
     let mut ask = |state: usize, memory: usize| -> Outcome<Vec<Pick>> {
         // A call may take far longer than a step.
@@ -160,7 +160,9 @@ pub fn evaluate(
         picks.into_iter().filter(|pick| pick.2 != 0.0).map(pick).collect()
     };
     let chain = match how.memory {
-        None => tracker.follow(space, budget, |state, memory| ask(state, memory.index()))?,
+        None => automaton
+            .tracker(py)?
+            .follow(space, budget, |state, memory| ask(state, memory.index()))?,
         Some(first) => space.follow(first, budget, |state, memory| {
             let moved = |pick: Pick| {
                 let mut step = Move::new(pick.action, pick.choice.unwrap_or(memory));

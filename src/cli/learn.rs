@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use serde_json::{Value, json};
 use slimaut::learn::{CLOSE, Diagnosis, Learner, Reward, Run, Settings};
-use slimaut::mdp::{self, Checker, Estimate, Explore, Observer, Options, Query};
-use slimaut::{Budget, Error, best, files};
+use slimaut::mdp::Estimate;
+use slimaut::{Error, best, files};
 
 use super::batch;
 use super::common::{Common, Kind, kind};
@@ -108,21 +108,6 @@ impl Args {
         best::Options { forgiving: self.forgiving, ..best::Options::default() }
     }
 
-    fn optimum(
-        &self,
-        checker: &Checker,
-        query: &Query,
-        budget: &Budget,
-        observer: Observer<'_>,
-    ) -> Result<Estimate, Error> {
-        let translator = self.subject.reading.formula.translator.clone();
-        let options = Options { explore: Some(Explore::All), translator, ..Options::default() };
-        match checker.answer_with(query, &options, budget, observer)?.result() {
-            mdp::Value::Number(optimum) => Ok(optimum),
-            _ => Err(Error::Invalid(mdp::Answer::TIE.to_owned())),
-        }
-    }
-
     fn answer(
         &self,
         subject: &Subject<'_>,
@@ -136,9 +121,9 @@ impl Args {
         query.require_maximum()?;
         let model = &checker.model_for(&query, &job.budget, observer)?;
         let (size, budget) = (subject.size(&model.size(), job), &job.budget);
-        let optimum = self.optimum(checker, &query, budget, observer)?;
-        let how = (Kind::method(self.kind, self.as_given), self.best_options());
         let translator = self.subject.reading.formula.translator.as_ref();
+        let optimum = checker.optimum(&query, translator, budget, observer)?;
+        let how = (Kind::method(self.kind, self.as_given), self.best_options());
         let (property, kind) = query.for_learning(model, how, translator, budget)?;
         let learner = Learner::new(model, &property, &self.settings(), budget)?
             .with_checkpoints(if self.plot.is_some() { CHECKPOINTS } else { 1 });

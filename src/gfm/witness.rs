@@ -120,11 +120,7 @@ impl Witness {
         let variable = unused("s".to_owned(), &labels.iter().map(String::as_str).collect());
         let _ = writeln!(text, "  {variable} : [0..{}] init 0;", self.state_count().max(2) - 1);
         for (state, node) in self.chain.0.iter().enumerate() {
-            let share = if node.successors.len() == 1 {
-                "1".to_owned()
-            } else {
-                format!("1/{}", node.successors.len())
-            };
+            let share = share(&node.successors);
             let updates: Vec<_> = node
                 .successors
                 .iter()
@@ -160,10 +156,7 @@ impl Witness {
             let letter = letter_text(&node.letter, &self.propositions);
             let _ =
                 writeln!(text, "  {state} [label={}]", dot_label(&format!("{state}: {letter}")));
-            let share = match node.successors.len() {
-                1 => "1".to_owned(),
-                count => format!("1/{count}"),
-            };
+            let share = share(&node.successors);
             for next in &node.successors {
                 let _ = writeln!(text, "  {state} -> {next} [label=\"{share}\"]");
             }
@@ -182,6 +175,14 @@ impl Witness {
             if allowed { name.clone() } else { unused(format!("ap{index}"), &taken) }
         };
         self.propositions.iter().enumerate().map(label).collect()
+    }
+}
+
+/// The probability of each of the `successors`, as text.
+fn share(successors: &[usize]) -> String {
+    match successors.len() {
+        1 => "1".to_owned(),
+        count => format!("1/{count}"),
     }
 }
 

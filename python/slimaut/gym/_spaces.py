@@ -93,9 +93,8 @@ def actions(inner: Space[Any], choices: int, layout: str) -> Actions:
         def quantise(action: Any) -> tuple[NDArray[Any], int]:
             # An action of zeros waits.
             share = min(float(action[-1]), 1.0)
-            return _all_but_last(action, inner), math.ceil(
-                share * (choices - 1)
-            ) if share > 0 else 0
+            choice = math.ceil(share * (choices - 1)) if share > 0 else 0
+            return _all_but_last(action, inner), choice
 
         low = np.append(inner.low, -1).astype(inner.dtype)
         high = np.append(inner.high, 1).astype(inner.dtype)

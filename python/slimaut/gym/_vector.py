@@ -85,10 +85,7 @@ class VectorLTLWrapper(VectorWrapper):
         observations = list(iterate(self.env.observation_space, batch))
         added: dict[str, Any] = {}
         for index in map(int, starting):
-            own_seed = (
-                seed[index] if isinstance(seed, list) else seed if seed is None else seed + index
-            )
-            self._episodes[index].choose_task(own_seed, task)
+            self._episodes[index].choose_task(_own_seed(seed, index), task)
             self._add_info(added, self._start(index, observations[index], infos), index)
         return self._joined(observations), {**infos, **added}
 
@@ -156,6 +153,13 @@ class VectorLTLWrapper(VectorWrapper):
 def _batched(space: Space[Any], items: Sequence[Any]) -> Any:
     empty: Any = create_empty_array(space, len(items))
     return concatenate(space, items, empty)
+
+
+def _own_seed(seed: int | list[int | None] | None, index: int) -> int | None:
+    """The seed that Gymnasium gives one sub-environment."""
+    if isinstance(seed, list):
+        return seed[index]
+    return None if seed is None else seed + index
 
 
 def _own(infos: dict[str, Any], index: int) -> dict[str, Any]:

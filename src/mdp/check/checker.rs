@@ -3,15 +3,16 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::answer::Answer;
+use super::answer::{Answer, Value};
 use super::engines::Job;
 use super::evaluate::Evaluation;
 use super::on_sets;
 use super::options::{Explore, Options};
+use crate::ltl::ExternalTranslator;
 use crate::mdp::needed::Watcher;
 use crate::mdp::prism::{Column, Goal, Vocabulary};
 use crate::mdp::symbolic::Encoded;
-use crate::mdp::{Model, Observer, Program, PropertyFile, Query, Size, explicit};
+use crate::mdp::{Estimate, Model, Observer, Program, PropertyFile, Query, Size, explicit};
 use crate::{Automaton, Budget, Engine, Error, InputError, Limit, Source};
 
 /// The share of the time that the whole model gets, where a part of it could stand in. Solving
@@ -205,6 +206,26 @@ impl Checker {
         self.check_maker(query)?;
         let (model, options) = (self.model(budget, observer)?, Options::default());
         Evaluation::new(query, &options, model, budget, observer).model_with_propositions()
+    }
+
+    /// The number that a learner on [`Checker::model_for`] is measured against.
+    ///
+    /// # Errors
+    /// As [`Checker::answer`], and if a tie leaves no number.
+    #[doc(hidden)]
+    pub fn optimum(
+        &self,
+        query: &Query,
+        translator: Option<&ExternalTranslator>,
+        budget: &Budget,
+        observer: Observer<'_>,
+    ) -> Result<Estimate, Error> {
+        let (explore, translator) = (Some(Explore::All), translator.cloned());
+        let options = Options { explore, translator, ..Options::default() };
+        match self.answer_with(query, &options, budget, observer)?.result() {
+            Value::Number(optimum) => Ok(optimum),
+            _ => Err(Error::Invalid(Answer::TIE.to_owned())),
+        }
     }
 
     /// Answers a query that this checker has made.
