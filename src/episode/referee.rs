@@ -16,6 +16,23 @@ pub enum Ending {
     Lose,
 }
 
+impl Ending {
+    /// The outcome after a step, and the last reward if the episode is over. `decided` is what the
+    /// automaton has shown, and `repeats` whether it accepts the last letter for ever.
+    pub(super) fn judge(
+        self,
+        decided: Option<Outcome>,
+        (has_ended, stops_when_decided): (bool, bool),
+        repeats: impl FnOnce() -> bool,
+    ) -> (Option<Outcome>, Option<f64>) {
+        let at_end =
+            || if self == Self::Repeat && repeats() { Outcome::Won } else { Outcome::Lost };
+        let outcome = decided.or_else(|| has_ended.then(at_end));
+        let is_over = has_ended || (stops_when_decided && outcome.is_some());
+        (outcome, is_over.then(|| f64::from(outcome == Some(Outcome::Won))))
+    }
+}
+
 /// How an episode is decided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Outcome {
@@ -102,13 +119,12 @@ impl Referee {
         let edge =
             tracker.choice(state, if tracker.reads_at_once() { after } else { before }, choice);
         let (state, accepting) = (edge.target, edge.accepting);
-        let outcome = tracker.outcome(state, after).or_else(|| {
-            let holds = || self.ending == Ending::Repeat && tracker.accepts_repeated(state, after);
-            has_ended.then(|| if holds() { Outcome::Won } else { Outcome::Lost })
-        });
-        let is_over = has_ended || (self.stops_when_decided && outcome.is_some());
-        if is_over {
-            let reward = f64::from(outcome == Some(Outcome::Won));
+        let (outcome, last_reward) = self.ending.judge(
+            tracker.outcome(state, after),
+            (has_ended, self.stops_when_decided),
+            || tracker.accepts_repeated(state, after),
+        );
+        if let Some(reward) = last_reward {
             return Step { state, accepting, reward, discount: 0.0, outcome };
         }
         let earned =

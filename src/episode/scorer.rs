@@ -83,14 +83,16 @@ impl Scorer {
         let Transition { before, choice, after, has_ended, draw } = transition;
         let (runs, event) = self.guesser.step(runs, before, choice, after);
         let repeats = |&state| self.guesser.tracker().accepts_repeated(state, after);
-        let outcome = self.guesser.outcome(&runs, after).or_else(|| {
-            let holds = || self.ending == Ending::Repeat && runs.reached.iter().any(repeats);
-            has_ended.then(|| if holds() { Outcome::Won } else { Outcome::Lost })
-        });
-        let is_over = has_ended || (self.stops_when_decided && outcome.is_some());
+        let (outcome, last_reward) = self.ending.judge(
+            self.guesser.outcome(&runs, after),
+            (has_ended, self.stops_when_decided),
+            || runs.reached.iter().any(repeats),
+        );
+        if let Some(reward) = last_reward {
+            return Score { runs, event, reward, discount: 0.0, outcome };
+        }
         let (toll, allowance) = self.toll_and_allowance(phase);
         let (reward, discount, outcome) = match event {
-            _ if is_over => (f64::from(outcome == Some(Outcome::Won)), 0.0, outcome),
             _ if outcome == Some(Outcome::Lost) => (0.0, 1.0, outcome),
             Event::Pays => {
                 let earned = self.reward.pay(self.zeta, true, || draw);
