@@ -1,13 +1,16 @@
 //! Values with a last step, by backward induction: one sweep over the model for each step, and no
 //! product. The best choice may differ from step to step.
 
+use rayon::prelude::*;
+
 use crate::expr::{BELOW_ONE, Estimate};
 use crate::model::{Observer, Stage, Transitions};
 use crate::{Budget, Limit};
-use rayon::prelude::*;
 
 /// A positive value is kept above this, so that it cannot underflow to 0, or to a slow denormal.
 const TINY: f64 = 1e-280;
+/// The probabilities of a choice sum to more than this, however they were rounded.
+const NEAR_ONE: f64 = 0.999;
 /// A policy changes its choice only for a relative gain that is more than rounding.
 const WORTH_CHANGING: f64 = 4.0 * f64::EPSILON;
 
@@ -113,39 +116,28 @@ impl Horizon<'_> {
     #[inline]
     fn worth(&self, choice: usize, later: &[f64]) -> f64 {
         let earned = self.rewards.map_or(0.0, |rewards| rewards[choice]);
-        let (mut sum, mut is_zero, mut is_one) = (earned, earned == 0.0, true);
-        for (target, probability) in self.graph.branches(choice) {
-            let value = later[target];
-            sum += probability * value;
-            (is_zero, is_one) = (is_zero & (value == 0.0), is_one & (value == 1.0));
+        let add = |sum, (target, probability): (usize, f64)| sum + probability * later[target];
+        let sum = self.graph.branches(choice).fold(earned, add);
+        let are_all =
+            |value| self.graph.targets(choice).iter().all(|&it| later[it as usize] == value);
+        if sum < TINY {
+            return if sum == 0.0 && are_all(0.0) { 0.0 } else { TINY };
         }
-        match self.rewards {
-            _ if is_zero => 0.0,
-            Some(_) => sum.max(TINY),
-            None if is_one => 1.0,
-            None => sum.clamp(TINY, BELOW_ONE),
+        if sum < NEAR_ONE || self.rewards.is_some() {
+            return sum;
         }
+        if are_all(1.0) { 1.0 } else { sum.min(BELOW_ONE) }
     }
 
     #[inline]
     fn best(&self, state: usize, later: &[f64]) -> f64 {
-        // Well above 0, a reward needs none of the care that `worth` takes of exact values.
-        if let Some(rewards) = self.rewards {
-            let sign = if self.is_maximum { 1.0 } else { -1.0 };
-            let signed = self.graph.choices(state).fold(f64::NEG_INFINITY, |best, choice| {
-                let add =
-                    |sum, (target, probability): (usize, f64)| sum + probability * later[target];
-                let worth = sign * self.graph.branches(choice).fold(rewards[choice], add);
-                if worth > best { worth } else { best }
-            });
-            if sign * signed >= TINY {
-                return sign * signed;
+        let worths = self.graph.choices(state).map(|choice| self.worth(choice, later));
+        match self.is_maximum {
+            true => worths.fold(0.0, |best, worth| if worth > best { worth } else { best }),
+            false => {
+                worths.fold(f64::INFINITY, |best, worth| if worth < best { worth } else { best })
             }
         }
-        let worths = self.graph.choices(state).map(|choice| self.worth(choice, later));
-        let better =
-            |best: f64, worth: f64| if (worth > best) == self.is_maximum { worth } else { best };
-        worths.fold(if self.is_maximum { 0.0 } else { f64::INFINITY }, better)
     }
 
     /// A choice that is worth `value`: if possible the `next` step's.
