@@ -9,6 +9,9 @@ use slimaut_symbolic::model::{Region, Space};
 use crate::Limit;
 use crate::expr::{Number, Undefined};
 
+/// The sets that one node of a tree unites.
+const FAN: usize = 8;
+
 /// A function of the state. Its sets are disjoint and not empty.
 #[derive(Clone)]
 pub(crate) struct Table<T = Number> {
@@ -66,14 +69,26 @@ impl<T> Table<T> {
         space: &Space,
         combine: impl Fn(&T, &U) -> Result<V, Undefined>,
     ) -> Result<Table<V>, Limit> {
+        // Most pairs of entries are disjoint, and a tree of unions passes over many at once.
+        let mut unions = vec![Vec::from_iter(other.entries.iter().map(|it| it.1.clone()))];
+        while let Some(row) = unions.last().filter(|row| row.len().min(self.entries.len()) > FAN) {
+            let unite = |sets: &[Region]| space.any(sets.iter().cloned().map(Ok));
+            unions.push(row.chunks(FAN).map(unite).collect::<Result<_, _>>()?);
+        }
         let mut entries = Vec::new();
         for (left, states) in &self.entries {
-            for (right, others) in &other.entries {
-                let both = states.and(others)?;
-                if !both.is_empty() {
-                    entries.push((combine(left, right), both));
+            let mut parts = vec![(0, states.clone())];
+            for (height, row) in unions.iter().enumerate().rev() {
+                let fan = if height + 1 == unions.len() { row.len() } else { FAN };
+                for (parent, part) in std::mem::take(&mut parts) {
+                    for (place, set) in row.iter().enumerate().skip(parent * fan).take(fan) {
+                        parts.extend(Some((place, part.and(set)?)).filter(|it| !it.1.is_empty()));
+                    }
                 }
             }
+            entries.extend(
+                parts.into_iter().map(|(it, both)| (combine(left, &other.entries[it].0), both)),
+            );
         }
         Table::of_attempts(entries, self.missing.or(&other.missing)?, space)
     }
