@@ -76,7 +76,7 @@ impl Space {
 
     fn hold(&self, id: Id) -> Region {
         if id > TRUE {
-            *self.0.borrow_mut().roots.entry(id).or_default() += 1;
+            self.0.borrow_mut().holders[id as usize] += 1;
         }
         Region { space: self.clone(), id }
     }
@@ -334,13 +334,8 @@ impl Clone for Region {
 
 impl Drop for Region {
     fn drop(&mut self) {
-        if self.id <= TRUE {
-            return;
-        }
-        let roots = &mut self.space.0.borrow_mut().roots;
-        match roots.get_mut(&self.id) {
-            Some(holders @ 2..) => *holders -= 1,
-            _ => drop(roots.remove(&self.id)),
+        if self.id > TRUE {
+            self.space.0.borrow_mut().holders[self.id as usize] -= 1;
         }
     }
 }

@@ -2,8 +2,6 @@
 //!
 //! A leaf carries a label. Sets have only the labels 0 and 1, which are the nodes 0 and 1.
 
-use rustc_hash::FxHashMap;
-
 use crate::{Budget, Limit};
 
 /// A variable's place in the order. An even one is a bit now, and the one after it that bit next.
@@ -80,8 +78,8 @@ pub(super) struct Store {
     /// For tests: whether each operation starts with a collection.
     pub always_collects: bool,
     cache: Vec<(Key, Id)>,
-    /// The nodes that regions hold, each with how many do.
-    pub roots: FxHashMap<Id, usize>,
+    /// For each node, how many regions hold it.
+    pub holders: Vec<u32>,
     pub budget: Budget,
     steps: usize,
     tags: u32,
@@ -106,7 +104,7 @@ impl Store {
             next_collection: FIRST_COLLECTION,
             always_collects: false,
             cache: vec![Default::default(); FIRST_BUCKETS],
-            roots: FxHashMap::default(),
+            holders: vec![0; 2],
             budget: budget.clone(),
             steps: 0,
             tags: 0,
@@ -152,6 +150,7 @@ impl Store {
         if self.free == FALSE {
             id = self.nodes.len() as Id;
             self.nodes.push(node);
+            self.holders.push(0);
         } else {
             id = self.free;
             self.free = std::mem::replace(&mut self.nodes[id as usize], node).link;
@@ -179,7 +178,8 @@ impl Store {
         if size > 1 << ID_BITS {
             return Err(Limit::Size(format!("the BDDs pass {} nodes", self.used)));
         }
-        self.budget.reserve(size * (size_of::<Id>() + size_of::<Node>() / 4))?;
+        self.budget
+            .reserve(size * (size_of::<Id>() + (size_of::<Node>() + size_of::<u32>()) / 4))?;
         self.buckets = vec![FALSE; size];
         self.relink();
         let cached = (size / 2).min(MOST_CACHED);
@@ -206,7 +206,7 @@ impl Store {
         }
     }
 
-    /// Frees the nodes that no root needs, if it is time to. No operation may be under way.
+    /// Frees the nodes that no region needs, if it is time to. No operation may be under way.
     #[inline]
     pub fn tidy(&mut self) {
         if self.used >= self.next_collection || self.always_collects {
@@ -217,7 +217,8 @@ impl Store {
     #[cold]
     fn collect(&mut self) {
         let mut is_needed = vec![false; self.nodes.len()];
-        let mut waiting: Vec<Id> = self.roots.keys().copied().chain([FALSE, TRUE]).collect();
+        let held = (0..).zip(&self.holders).filter(|(_, holders)| **holders > 0);
+        let mut waiting: Vec<Id> = held.map(|(id, _)| id).chain([FALSE, TRUE]).collect();
         while let Some(id) = waiting.pop() {
             if !std::mem::replace(&mut is_needed[id as usize], true) && self.at(id).level != LEAF {
                 waiting.extend([self.at(id).low, self.at(id).high]);
