@@ -129,12 +129,12 @@ def shuffled(text: str, dice: random.Random) -> str:
     return re.sub(module, lambda found: permuted(variable, found.group()), text)
 
 
-def solve(case: Case, engine: str, arguments: argparse.Namespace) -> Result:
+def solve(case: Case, engine: str, arguments: argparse.Namespace, seconds: int = 0) -> Result:
     """Runs one of our engines, and fails if its result is wrong."""
     command = [arguments.slimaut, "solve", str(case.model), "-f", case.query, "--engine", engine]
     command += ["--const", case.constants] if case.constants else []
     command += ["--json", "--jobs", "1", "--max-memory", str(MEMORY_BYTES)]
-    result = measure(command, arguments.seconds)
+    result = measure(command, seconds or arguments.seconds)
     if result.value is not None and abs(result.value - case.expected) > TOLERANCE * case.expected:
         sys.exit(f"{name(case)}: {engine} gives {result.value}, not {case.expected}")
     return result
@@ -143,6 +143,16 @@ def solve(case: Case, engine: str, arguments: argparse.Namespace) -> Result:
 def time(result: Result) -> str:
     """A cell of a table."""
     return "no answer" if result.value is None else f"{result.cpu_seconds:.2f} s"
+
+
+def seconds_beside(ours: Result, arguments: argparse.Namespace) -> int:
+    """What a rival gets: `--peer-seconds`, and enough to tell which is faster."""
+    return max(arguments.peer_seconds, math.ceil(1.1 * ours.cpu_seconds))
+
+
+def time_within(seconds: int, result: Result) -> str:
+    """A cell for a rival."""
+    return f"over {seconds} s" if result.cpu_seconds > seconds - 0.1 else time(result)
 
 
 def ratio(result: Result, others: list[Result]) -> str:
@@ -155,8 +165,10 @@ def race_table(cases: list[Case], arguments: argparse.Namespace) -> Iterator[lis
     """Each of our engines."""
     yield ["case", *arguments.engines, "the first over the best other", "peak MiB of the first"]
     for case in cases:
-        first, *others = (solve(case, engine, arguments) for engine in arguments.engines)
-        times = [time(result) for result in [first, *others]]
+        first = solve(case, arguments.engines[0], arguments)
+        seconds = seconds_beside(first, arguments)
+        others = [solve(case, engine, arguments, seconds) for engine in arguments.engines[1:]]
+        times = [time(first), *(time_within(seconds, result) for result in others)]
         yield [name(case), *times, ratio(first, others), f"{first.peak_mebibytes:.0f}"]
 
 
@@ -176,17 +188,15 @@ def order_table(cases: list[Case], arguments: argparse.Namespace) -> Iterator[li
 
 
 def storm_table(cases: list[Case], arguments: argparse.Namespace) -> Iterator[list[str]]:
-    """Our default, and Storm's three engines. Those get `--peer-seconds`, and more than we took."""
+    """Our default, and Storm's three engines."""
     engines = ["sparse", "hybrid", "quotient"]
     yield ["case", "auto", "answered by", *(f"Storm, {it}" for it in engines), "over Storm's best"]
     for case in cases:
         ours = solve(case, "auto", arguments)
         command = [sys.executable, "-c", STORM, str(case.model), case.constants, case.query]
-        seconds = max(arguments.peer_seconds, math.ceil(1.1 * ours.cpu_seconds))
+        seconds = seconds_beside(ours, arguments)
         theirs = [measure([*command, engine], seconds) for engine in engines]
-        cells = [
-            f"over {seconds} s" if it.cpu_seconds > seconds - 0.1 else time(it) for it in theirs
-        ]
+        cells = [time_within(seconds, result) for result in theirs]
         yield [name(case), time(ours), ours.engine, *cells, ratio(ours, theirs)]
 
 
@@ -238,7 +248,7 @@ def main() -> None:
     parser.add_argument("folder", type=Path, nargs="?", help="the folder with expected.tsv")
     parser.add_argument("--engines", nargs="+", choices=ENGINES, default=ENGINES)
     parser.add_argument("--seconds", type=int, default=60, help="CPU time for each run")
-    parser.add_argument("--peer-seconds", type=int, default=60, help="the same for Storm")
+    parser.add_argument("--peer-seconds", type=int, default=60, help="the same for its rivals")
     parser.add_argument("--match", default="", help="for the model, constants and property")
     arguments = parser.parse_args()
     if (arguments.folder is None) != (arguments.table == "cliffs"):
