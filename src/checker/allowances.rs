@@ -45,6 +45,8 @@ pub(crate) const LEAD: f64 = 5.0;
 pub(crate) const SHARE_FOR_DIAGRAMS: f64 = 0.45;
 /// It finds no states while it builds its relations, so at first it gets equal turns.
 pub(crate) const STEPS_TO_START: f64 = 5e6;
+/// The needed part of a vast model may be small, so for these steps it gets equal turns too.
+pub(crate) const STEPS_FOR_SMALL_PART: f64 = 8e6;
 /// It leads to the end once it has to list at most this share of the states.
 pub(crate) const SHORTER_LIST: f64 = 0.6;
 
@@ -63,6 +65,8 @@ pub(crate) const SHARE_FOR_QUOTIENT: f64 = 0.15;
 /// charged at one part in `PROMISE`, and the listing gets only as much.
 pub(crate) const FEW_BLOCKS: f64 = 1e-4;
 pub(crate) const PROMISE: u64 = 10;
+/// A list up to symmetry may cost this many times its estimate, which is a lower bound.
+pub(crate) const OVERRUN: u64 = 4;
 /// The steps of the first turns of a listing and a bisimulation.
 pub(crate) const FIRST_TURN: u64 = 100_000;
 /// A partition of more blocks than this takes gigabytes, and minutes for each round.

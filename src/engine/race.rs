@@ -32,14 +32,13 @@ impl Trust {
     pub(crate) const SAFETY: Self = Self(1);
     /// A directed search against a forward one: either may be the only one to answer.
     pub(crate) const QUERY: Self = Self(1);
-    /// The symbolic engine falls behind whenever it has had its share.
-    pub(crate) const MODEL: Self = Self(LEADER_SHARE);
+    /// The engines say themselves whose turn it is, with [`keep_turn`].
+    pub(crate) const MODEL: Self = Self(1);
 }
 
-/// For a symbolic engine that knows better than its pace tells: whether the explicit one is to
-/// lead. If not, the turns are as its [`Trust`] says.
-pub(crate) fn fall_behind(budget: &Budget, is_behind: bool) {
-    budget.report_progress(if is_behind { f64::NEG_INFINITY } else { 0.0 });
+/// For an engine that knows better than its pace tells: whether it goes on when its turn is up.
+pub(crate) fn keep_turn(budget: &Budget, keeps: bool) {
+    budget.report_progress(if keeps { f64::INFINITY } else { 0.0 });
 }
 
 /// The result, and the engine that found it.
@@ -168,7 +167,8 @@ impl Pacer for Runner {
     fn poll(&self, spent: u64) -> Result<(), Limit> {
         self.race.outer.as_ref().map_or(Ok(()), Budget::check)?;
         let mut turns = self.turns();
-        if !turns.alone && spent >= turns.turn_start + turns.turn_length {
+        let is_kept = turns.alone || turns.states[self.lane] == f64::INFINITY;
+        if !is_kept && spent >= turns.turn_start + turns.turn_length {
             let other = 1 - self.lane;
             turns.steps[self.lane] += spent - turns.turn_start;
             let pace = |lane: usize| turns.states[lane] / (1 + turns.steps[lane]) as f64;

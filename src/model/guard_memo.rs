@@ -48,7 +48,7 @@ impl ModuleGuards {
 /// The enabled commands of a module, and how many guards it took to find them.
 #[derive(Clone)]
 struct Enabled {
-    commands: SmallVec<[u32; 4]>,
+    commands: SmallVec<[u32; 8]>,
     tested: usize,
 }
 

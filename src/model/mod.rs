@@ -28,7 +28,7 @@ pub use self::builder::ModelBuilder;
 pub(crate) use self::builder::{ListedVariable, MOST_STATES};
 pub(crate) use self::expansion::add_choices;
 pub(crate) use self::explore::Explorer;
-pub(crate) use self::guard_memo::ModuleGuards;
+pub(crate) use self::guard_memo::{GuardMemo, ModuleGuards};
 pub(crate) use self::labelling::{Labeller, Labelling};
 pub use self::listed::Model;
 pub(crate) use self::listed::Origin;

@@ -4,9 +4,10 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 use slimaut::mdp::{Answer, Checker, Value};
-use slimaut::{Budget, Engine, Source};
+use slimaut::{Automaton, Budget, Engine, Source};
 
 use super::common::data;
+use super::common::strategies::automaton;
 use super::random_properties::property;
 use super::symbolic::{agree, counts, module, on, size, system};
 use super::{ask_with, case, checker, count_cases, number};
@@ -248,21 +249,90 @@ fn the_steps_of_the_cliffs_stay_few() {
     }
 }
 
+/// Checks that the engines count the same product, and tells if that is larger than the model.
+fn counts_alike(model: &Checker, automaton: Automaton) -> bool {
+    let budget = Budget::unlimited();
+    let query = model.automaton_query(automaton, &budget).unwrap();
+    let [found, expected] = [Engine::Symbolic, Engine::Explicit].map(|engine| {
+        let mut options = on(engine);
+        options.method = slimaut::mdp::Method::Construction(slimaut::Construction::Slim);
+        let answer = model.answer(&query, &options, &budget).unwrap();
+        (answer.product_states().cloned().unwrap(), answer.size().states.clone())
+    });
+    assert_eq!(found, expected);
+    found.0 > found.1
+}
+
 #[test]
 fn the_product_is_counted_as_it_is_listed() {
-    let automaton = super::common::strategies::automaton(4, 2);
-    let inputs = (super::random::mdp(), automaton);
-    let larger = count_cases(200, inputs, |(mdp, automaton)| {
-        let (model, budget) = (checker(&mdp.prism()), Budget::unlimited());
-        let query = model.automaton_query(automaton, &budget).unwrap();
-        let [found, expected] = [Engine::Symbolic, Engine::Explicit].map(|engine| {
-            let mut options = on(engine);
-            options.method = slimaut::mdp::Method::Construction(slimaut::Construction::Slim);
-            let answer = model.answer(&query, &options, &budget).unwrap();
-            (answer.product_states().cloned().unwrap(), answer.size().states.clone())
-        });
-        assert_eq!(found, expected);
-        found.0 > found.1
+    let larger = count_cases(200, (super::random::mdp(), automaton(4, 2)), |(mdp, automaton)| {
+        counts_alike(&checker(&mdp.prism()), automaton)
     });
     assert!(larger > 20, "{larger}");
+}
+
+#[test]
+fn a_product_with_modules_in_step_is_counted_as_it_is_listed() {
+    let larger = count_cases(200, (system(), automaton(4, 2)), |(text, automaton)| {
+        let model = checker(&text);
+        size(&model, Engine::Explicit).is_ok() && counts_alike(&model, automaton)
+    });
+    assert!(larger > 20, "{larger}");
+    // Here the search by single ticks ends first. The count is the explicit engine's.
+    let lifts = std::fs::read_to_string(data("cases/cranes.props")).unwrap();
+    let lifts = lifts.split_once(':').unwrap().1.trim_matches([' ', ';', '\n']);
+    let answer = within(14_000_000, &case("cranes.nm"), lifts);
+    assert_eq!(answer.product_states(), Some(&8_695_250_u32.into()));
+}
+
+#[test]
+fn a_clock_that_nothing_reads_stays_out_of_the_fixpoints() {
+    // Both models have the same reachable states, and the walk may end in a deadlock.
+    let steps = |guard: &str| {
+        let model = checker(&format!(
+            "mdp module clock t : [0..200];
+               [tick] t<200 -> (t'=t+1); [tick] t=200 -> true; endmodule
+             module walk x : [0..120]; y : [0..3];
+               [tick] x<120 & {guard} -> 0.5 : (x'=x+1) + 0.5 : (x'=min(120, x+3));
+               [tick] x<120 & y<3 -> (y'=y+1); endmodule"
+        ));
+        let budget = Budget::unlimited();
+        let query = model.query(&Source::new("p", "P>=1 [ F x=120 ]"), &budget).unwrap();
+        let answer = model.answer(&query, &on(Engine::Symbolic), &budget).unwrap();
+        assert_eq!(answer.result(), Value::Truth(true));
+        budget.spent()
+    };
+    let [unread, read] = ["true", "t<200"].map(steps);
+    assert!(3 * unread < 2 * read, "{unread} {read}");
+}
+
+#[test]
+fn a_probability_with_many_values_is_encoded_in_few_steps() {
+    let model = checker(
+        "dtmc module urn red : [0..60] init 60; blue : [0..60] init 40;
+         [] red>0 & blue>0 -> red/(red+blue) : (red'=red-1) + 1-red/(red+blue) : (blue'=blue-1);
+         endmodule",
+    );
+    // The last ball is red as often as any other.
+    let found = number(within(6_000_000, &model, "P=? [ F blue=0 ]").result());
+    assert!((found - 0.6).abs() < 1e-6, "{found}");
+}
+
+#[test]
+fn like_processes_are_listed_where_their_fixpoints_cost_more() {
+    // Each walks on a ring. Once at 5, it may gamble on 7, from where it is lost for good.
+    let mut text = "mdp module p0 x0 : [0..7];
+        [] x0<6 -> 0.5 : (x0'=mod(x0+1, 6)) + 0.5 : (x0'=mod(x0+2, 6));
+        [] x0=5 -> 0.25 : (x0'=6) + 0.75 : (x0'=7);
+        [] x0=6 -> (x0'=0); [] x0=7 -> true; endmodule\n"
+        .to_owned();
+    text.extend((1..4).map(|it| format!("module p{it} = p0 [x0=x{it}] endmodule\n")));
+    let model = checker(&(text + "formula sum = x0+x1+x2+x3; formula most = max(x0,x1,x2,x3);"));
+    let between = [
+        "Pmax=? [ G F sum=24 ]",
+        "Pmax=? [ (F sum=24) & (G F sum=0) ]",
+        "Pmin=? [ (G most!=6) | (F G most=7) ]",
+        "Pmax=? [ (F most=6) & (F G most<6) ] > 0.25",
+    ];
+    assert!(between.into_iter().filter(|property| agree(&model, property)).count() >= 2);
 }

@@ -17,7 +17,6 @@ use crate::checker::setback::Setback;
 use crate::checker::settling::{settle, to_numbers};
 use crate::expr::{Estimate, Expression};
 use crate::model::{Model, Observer};
-use crate::objective::Method;
 use crate::query::{Column, Filter, Objective, Query, Reader, Values};
 use crate::solver::Accuracy;
 use crate::{Error, Limit};
@@ -177,9 +176,7 @@ impl OnSets<'_> {
     ) -> Result<Solved, Setback> {
         let Self { model, options, observer, .. } = *self;
         let Objective { direction, is_qualitative, .. } = *objective;
-        let needs_automaton = accuracy == Accuracy::Exact
-            || options.method != Method::Any
-            || options.translator.is_some();
+        let needs_automaton = accuracy == Accuracy::Exact || options.names_automaton();
         if let Some(until) = objective.until.as_ref().filter(|_| !needs_automaton)
             && let Some(last) = until.last
             && let bounded = (Bounded { until, last, direction, is_qualitative })
@@ -191,11 +188,13 @@ impl OnSets<'_> {
             (model.space().budget(), if is_qualitative { Accuracy::Graph } else { accuracy });
         let (start, property) =
             (budget.spent(), options.recipe().property(objective, None, &budget)?);
-        let mut product = model.product(&property, labels, roots, observer)?;
+        let (mut product, solved) =
+            model.product(&property, (labels, roots), accuracy, observer)?;
         if self.query.main_column() == Some(index) && self.product.is_none() {
             self.product = Some(model.product_size(&product, roots, budget.spent() - start)?);
         }
-        model.solve(&mut product, (labels, roots), (accuracy, property.is_minimised()), observer)
+        let aim = (accuracy, property.is_minimised());
+        solved.map_or_else(|| model.solve(&mut product, (labels, roots), aim, observer), Ok)
     }
 
     fn filter(&mut self, filter: &Filter) -> Result<Option<Table>, Error> {

@@ -14,7 +14,8 @@ use super::encoder::pack;
 use crate::checker::allowances::MOST_PAIRS;
 use crate::expr::{Fraction, Variables, whole};
 use crate::model::{
-    Labeller, Observer, STATES_PER_REPORT, Stage, StateTable, Successors, Transitions, add_choices,
+    GuardMemo, Labeller, Observer, STATES_PER_REPORT, Stage, StateTable, Successors, Transitions,
+    add_choices,
 };
 use crate::{Budget, Error, Limit};
 
@@ -97,8 +98,8 @@ pub(super) struct Listing<'a> {
     pub graph: Transitions,
     pub accepting: FixedBitSet,
     pub labeller: Labeller,
-    /// By letter and memory, the memories that can come next.
-    edges: FxHashMap<(u32, usize), Vec<usize>>,
+    /// By letter and memory, the memories that can come next, each with whether that accepts.
+    edges: FxHashMap<(u32, usize), Vec<(usize, bool)>>,
     /// The steps from the roots to the class that is listed next, and the first that lies further.
     layer: (usize, usize),
 }
@@ -151,7 +152,8 @@ impl<'a> Listing<'a> {
     pub fn advance(&mut self, steps: u64, observer: Observer<'_>) -> Result<bool, Error> {
         let Subject { model, labels, depth, .. } = self.subject;
         let (budget, words) = (&model.space().budget(), model.program.variables().words());
-        let (mut successors, mut branches) = (Successors::new(model.program), Vec::new());
+        let (mut successors, mut branches) =
+            (Successors::with_memo(model.program, GuardMemo::default()), Vec::new());
         let (mut pair, mut state, start) = (Vec::new(), Vec::new(), budget.spent());
         let Self { classes, graph, labeller, .. } = self;
         while graph.state_count() < classes.pairs.len() && budget.spent() - start < steps {
@@ -173,7 +175,6 @@ impl<'a> Listing<'a> {
             labeller.truths.extend(labels.iter().map(|it| model.layout().contains(it, &state)));
             labeller.add();
             match classes.product.chance(&state, &classes.memories[memory]) {
-                // No accepting edge here lies in an end component, or its value would be 1.
                 Chance::Between if self.layer.0 < depth => {}
                 chance => {
                     if chance == Chance::One {
@@ -186,12 +187,17 @@ impl<'a> Listing<'a> {
             let key = (labeller.labelling.of_state[number], memory);
             if let Entry::Vacant(entry) = self.edges.entry(key) {
                 let next = classes.product.next_memories(&state, &classes.memories[memory])?;
-                let next = next.into_iter().map(|it| classes.memories.insert_full(it).0);
+                let next =
+                    next.into_iter().map(|(it, mark)| (classes.memories.insert_full(it).0, mark));
                 entry.insert(next.collect());
             }
-            for &next in &self.edges[&key] {
+            for &(next, is_accepting) in &self.edges[&key] {
+                let first = graph.choice_count();
                 let number = |successor: &[u64]| classes.number(successor, next);
                 add_choices(&mut successors, packed, number, &mut branches, graph, budget)?;
+                if is_accepting {
+                    self.accepting.extend(first..graph.choice_count());
+                }
             }
             graph.end_state()?;
         }
@@ -215,7 +221,7 @@ impl<'a> Listing<'a> {
         // The choices of a pair are those of its state, once for each next memory.
         let edges = &self.edges[&(self.labeller.labelling.of_state[class], memory)];
         let actions = choices.len() / edges.len();
-        let (next, action) = (edges[choice / actions], choice % actions);
+        let (next, action) = (edges[choice / actions].0, choice % actions);
         let (mut reached, mut offers) = (BTreeSet::new(), 0..);
         let listed = Successors::new(program).for_each_choice(&packed, budget, |offer| {
             if offers.next() == Some(action) || program.is_chain() {

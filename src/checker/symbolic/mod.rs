@@ -12,6 +12,7 @@ mod operator;
 mod orders;
 mod pace;
 mod quotient;
+mod shortcut;
 mod tables;
 mod tabulator;
 

@@ -11,7 +11,7 @@ use crate::checker::allowances::{MOST_PAIRS, STEPS_FOR_AUTOMATON, STEPS_FOR_COUN
 use crate::checker::answer::ProductSize;
 use crate::checker::setback::Setback;
 use crate::expr::{Estimate, Fraction};
-use crate::model::{Observer, Stage};
+use crate::model::Observer;
 use crate::objective::Property;
 use crate::solver::{Accuracy, Aim, Optimum, maximise};
 use crate::{Construction, Error, Limit};
@@ -48,14 +48,16 @@ impl Solved {
 }
 
 impl Encoded<'_> {
-    /// The product for the reachable states `roots`. `labels` has a set for each proposition.
+    /// The product for the reachable states `roots`, with their values if a list has given those
+    /// before it was classified. `labels` has a set for each proposition.
     pub(super) fn product(
         &self,
         property: &Property,
-        labels: &[Region],
-        roots: &Region,
+        (labels, roots): (&[Region], &Region),
+        accuracy: Accuracy,
         observer: Observer<'_>,
-    ) -> Result<Product<'_>, Limit> {
+    ) -> Result<(Product<'_>, Option<Solved>), Limit> {
+        let is_loss = property.is_minimised();
         let (layout, space) = (self.layout(), self.space());
         property.with_cheapest(STEPS_FOR_AUTOMATON, &space.budget(), |property, budget| {
             space.spending(budget, || {
@@ -69,7 +71,14 @@ impl Encoded<'_> {
                         Memory::as_given(&listed, labels, layout)?
                     }
                 };
-                Product::solve(&self.system, memory, roots, &|| observer(Stage::Fixpoints, 0, 0))
+                let mut product = Product::new(&self.system, memory)?;
+                let solved = self.classify_or_list(
+                    &mut product,
+                    (labels, roots),
+                    (accuracy, is_loss),
+                    observer,
+                )?;
+                Ok((product, solved))
             })
         })
     }

@@ -10,20 +10,23 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use slimaut_symbolic::Pacer;
 
 use crate::checker::allowances::{
-    BYTES_PER_STATE, DIAGRAM_STEP, LEAD, NEVER_LISTED, SHARE_FOR_DIAGRAMS, SHORTER_LIST,
-    STEPS_PER_STATE, STEPS_TO_START,
+    BYTES_PER_STATE, DIAGRAM_STEP, LEAD, NEVER_LISTED, SHARE_FOR_DIAGRAMS, SHARE_FOR_QUOTIENT,
+    SHORTER_LIST, STEPS_FOR_SMALL_PART, STEPS_PER_STATE, STEPS_TO_START,
 };
-use crate::engine::race::fall_behind;
+use crate::engine::race::keep_turn;
 use crate::{Budget, Limit};
 
 #[derive(Default)]
 struct Standings {
     /// The steps of the explicit engine, and of the symbolic one.
     steps: [u64; 2],
+    /// Whether the explicit engine starts by listing the whole model.
+    lists_whole: bool,
     /// The model has at least this many states.
     states: f64,
-    /// The symbolic engine has only to list a part that is clearly smaller than the model.
-    is_nearly_done: bool,
+    /// Once the symbolic engine has only a part to list, whether that is clearly smaller than the
+    /// model.
+    has_shorter_list: Option<bool>,
     /// Why the whole model cannot be listed, once that is known.
     overflow: Option<Limit>,
     /// Whether the explicit engine has been told so.
@@ -35,9 +38,16 @@ impl Standings {
     fn is_symbolic_due(&self) -> bool {
         let [explicit, symbolic] =
             [self.steps[0], self.steps[1] * DIAGRAM_STEP].map(|it| it as f64);
-        let leading = (LEAD * explicit).min(SHARE_FOR_DIAGRAMS * STEPS_PER_STATE * self.states);
-        self.is_nearly_done
-            || symbolic < leading.max(explicit.min(STEPS_TO_START)).max(explicit / LEAD)
+        let may_be_small = !self.lists_whole && explicit < STEPS_FOR_SMALL_PART;
+        let lead = if may_be_small { 1.0 } else { LEAD };
+        let share = match self.has_shorter_list {
+            Some(true) => return true,
+            // Only a bisimulation could still win.
+            Some(false) => SHARE_FOR_QUOTIENT,
+            None => SHARE_FOR_DIAGRAMS,
+        };
+        let leading = (lead * explicit).min(share * STEPS_PER_STATE * self.states);
+        symbolic < leading.max(explicit.min(STEPS_TO_START)).max(explicit / LEAD)
     }
 }
 
@@ -45,8 +55,6 @@ impl Standings {
 #[derive(Clone)]
 pub(crate) struct Pace {
     standings: Arc<Mutex<Standings>>,
-    /// Whether the explicit engine starts by listing the whole model.
-    lists_whole: bool,
 }
 
 /// Passes the steps of one engine on to the turns of the race.
@@ -58,7 +66,7 @@ struct Lane {
 
 impl Pace {
     pub fn new(lists_whole: bool) -> Self {
-        Self { standings: Arc::default(), lists_whole }
+        Self { standings: Arc::new(Mutex::new(Standings { lists_whole, ..Standings::default() })) }
     }
 
     fn standings(&self) -> MutexGuard<'_, Standings> {
@@ -81,7 +89,8 @@ impl Pace {
             budget.reserve((states * BYTES_PER_STATE) as usize).err()
         };
         let mut standings = self.standings();
-        (standings.states, standings.overflow) = (states, overflow.filter(|_| self.lists_whole));
+        standings.overflow = overflow.filter(|_| standings.lists_whole);
+        standings.states = states;
     }
 
     /// Whether the explicit engine was stopped because the model cannot fit.
@@ -104,13 +113,11 @@ impl Pacer for Lane {
             return Err(limit);
         }
         drop(standings);
-        if self.is_symbolic {
-            // It drops out at half of the memory, so as not to cost the explicit engine its answer.
-            if overflow.is_none() {
-                self.turns.with_half_the_memory().reserve(0)?;
-            }
-            fall_behind(&self.turns, !is_due);
+        // It drops out at half of the memory, so as not to cost the explicit engine its answer.
+        if self.is_symbolic && overflow.is_none() {
+            self.turns.with_half_the_memory().reserve(0)?;
         }
+        keep_turn(&self.turns, is_due == self.is_symbolic);
         self.turns.spend(new as usize).and_then(|()| self.turns.check())
     }
 
@@ -118,7 +125,7 @@ impl Pacer for Lane {
     fn progress(&self, states: f64) {
         let mut standings = self.pace.standings();
         if self.is_symbolic {
-            standings.is_nearly_done = states <= SHORTER_LIST * standings.states;
+            standings.has_shorter_list = Some(states <= SHORTER_LIST * standings.states);
         }
     }
 }
@@ -129,13 +136,15 @@ mod tests {
 
     #[test]
     fn the_symbolic_engine_leads_only_while_a_list_would_cost_far_more() {
-        let is_due = |explicit: f64, symbolic: f64, states, is_nearly_done| {
+        let is_due = |explicit: f64, symbolic: f64, states, has_shorter_list| {
             let steps = [explicit as u64, symbolic as u64 / DIAGRAM_STEP];
-            Standings { steps, states, is_nearly_done, ..Standings::default() }.is_symbolic_due()
+            Standings { steps, states, has_shorter_list, ..Standings::default() }.is_symbolic_due()
         };
-        assert!(is_due(1e9, 2e9, 1e12, false) && !is_due(1e9, 1e10, 1e12, false));
-        assert!(is_due(1e9, 1e8, 1e3, false) && !is_due(1e9, 5e8, 1e3, false));
-        assert!(is_due(1e9, 1e10, 1e3, true));
+        assert!(is_due(1e9, 2e9, 1e12, None) && !is_due(1e9, 1e10, 1e12, None));
+        assert!(is_due(1e9, 1e8, 1e3, None) && !is_due(1e9, 5e8, 1e3, None));
+        assert!(is_due(1e9, 1e10, 1e3, Some(true)));
+        assert!(is_due(1e9, 1e9, 1e8, None) && !is_due(1e9, 1e9, 1e8, Some(false)));
+        assert!(is_due(1e6, 9e5, 1e12, None) && !is_due(1e6, 2e6, 1e12, None));
     }
 
     #[test]

@@ -5,6 +5,7 @@
 //! is saturated.
 
 use super::memory::Memory;
+use super::moves::Move;
 use super::region::{Region, Relation, Way};
 use super::saturation::Saturation;
 use super::store::Level;
@@ -14,10 +15,10 @@ use crate::Limit;
 pub(super) struct Arena<'a> {
     pub system: &'a System,
     pub memory: Memory,
-    /// The pairs of a reachable state of the model and a state of the automaton.
+    /// The pairs that the fixpoints run in. They include all with a reachable state of the model.
     pub pairs: Region,
     /// The pairs in which the automaton can stay where it is.
-    staying: Region,
+    pub staying: Region,
 }
 
 /// For each move, the states and choices that are not to be taken.
@@ -38,40 +39,41 @@ fn ambiguous(set: &Region, levels: &[Level]) -> Result<Region, Limit> {
 }
 
 impl<'a> Arena<'a> {
-    pub fn new(system: &'a System, memory: Memory) -> Result<Self, Limit> {
-        let (pairs, staying) = (system.reachable.and(&memory.states)?, memory.staying()?);
+    /// The fixpoints may be given sets that are built from those `observed`.
+    pub fn new(system: &'a System, memory: Memory, observed: &[&Region]) -> Result<Self, Limit> {
+        let (pairs, staying) =
+            (system.surroundings(observed)?.and(&memory.states)?, memory.staying()?);
         Ok(Self { system, memory, pairs, staying })
     }
 
-    /// The least superset of `set` to which `step` adds nothing for any move, nor the model alone
-    /// among the pairs `free`. It ends early if it becomes `most`.
+    /// Grows `set` until `step` adds nothing for any of some moves, nor do those alone among the
+    /// pairs `free`. It ends early if it becomes `most`.
     ///
     /// Each move is followed until it adds nothing, and the next starts from all that is known.
     /// That keeps the sets close to products, where the layers of a breadth-first search would have
     /// to count the steps of all modules together.
-    fn closure(
-        &self,
-        mut set: Region,
+    pub fn close(
+        set: &mut Region,
+        moves: &[&Move],
         (way, free, most): (Way, &Region, &Region),
         step: impl Fn(usize, &Region) -> Result<Region, Limit>,
-    ) -> Result<Region, Limit> {
-        let moves = &self.system.moves;
+    ) -> Result<(), Limit> {
         let mut saturation = Saturation::new(way, moves.iter().map(|it| &it.steps));
         loop {
             // A constraint holds of the results, so going forwards it must hold of the start too.
             let start = if way == Way::Forward { set.and(free)? } else { set.clone() };
-            set = set.or(&saturation.close(&start, free, &mut |_, _| Ok(()))?)?;
+            *set = set.or(&saturation.close(&start, free, &mut |_, _| Ok(()))?)?;
             let saturated = set.clone();
             for index in 0..moves.len() {
-                while set != *most {
-                    let larger = set.or(&step(index, &set)?)?;
-                    if std::mem::replace(&mut set, larger) == set {
+                while set != most {
+                    let larger = set.or(&step(index, set)?)?;
+                    if std::mem::replace(set, larger) == *set {
                         break;
                     }
                 }
             }
-            if set == saturated {
-                return Ok(set);
+            if *set == saturated {
+                return Ok(());
             }
         }
     }
@@ -81,29 +83,20 @@ impl<'a> Arena<'a> {
         pairs.follow(Way::Forward, &self.memory.edges, &pairs.space().constant(true))
     }
 
-    /// The pairs that runs from `start` visit, if they go on only from the pairs `open`.
-    pub fn visited(&self, start: Region, open: &Region) -> Result<Region, Limit> {
-        let (free, all) = (open.and(&self.staying)?, open.space().constant(true));
-        self.closure(start, (Way::Forward, &free, &self.pairs), |index, known| {
-            let steps = &self.system.moves[index].steps;
-            self.after_edge(&known.and(open)?)?.follow(Way::Forward, steps, &all)
-        })
-    }
-
     /// `μY. goal ∨ (inside ∧ some choice that is allowed can lead to Y)`.
     pub fn attractor(
         &self,
-        goal: Region,
+        mut goal: Region,
         inside: &Region,
         forbidden: Option<&Forbidden>,
     ) -> Result<Region, Limit> {
-        let (moves, most) = (&self.system.moves, inside.or(&goal)?);
+        let (moves, most) = (Vec::from_iter(&self.system.moves), inside.or(&goal)?);
         let mut free = inside.and(&self.staying)?;
         for (way, forbidden) in moves.iter().zip(forbidden.into_iter().flatten()) {
             free = free.minus(&forbidden.exists(&way.choices)?)?;
         }
-        self.closure(goal, (Way::Backward, &free, &most), |index, known| {
-            let way = &moves[index];
+        Self::close(&mut goal, &moves, (Way::Backward, &free, &most), |index, known| {
+            let way = moves[index];
             let sources = match forbidden.map(|all| &all[index]).filter(|it| !it.is_empty()) {
                 None => before(&way.steps, known, &self.pairs)?,
                 Some(forbidden) => {
@@ -112,7 +105,8 @@ impl<'a> Arena<'a> {
                 }
             };
             before(&self.memory.edges, &sources, inside)
-        })
+        })?;
+        Ok(goal)
     }
 
     /// `νZ. μY. some choice that stays in Z takes an accepting edge, or can lead to Y`.

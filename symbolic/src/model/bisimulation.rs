@@ -82,7 +82,7 @@ impl<W: Weight> Weights<W> {
 pub struct Bisimulation<'a, W> {
     product: &'a Product<'a>,
     weights: Weights<W>,
-    /// For each move, the weight of each step for each choice.
+    /// For each move, the weight of each step for each choice, after an edge from an undecided pair.
     matrices: Vec<Labelled>,
     /// For each move, the sum of the weights of each choice.
     totals: Vec<Labelled>,
@@ -118,13 +118,14 @@ impl<'a, W: Weight> Bisimulation<'a, W> {
             Labelled::sum(space, terms, &sum)
         };
         let groups = system.groups.iter().map(of_group).collect::<Result<Vec<_>, _>>()?;
+        let sources = Labelled::from(&product.arena.after_edge(&product.between)?);
         let of_move = |way: &Move| {
             let parts = way.parts.iter().map(|(picked, members)| {
                 members.iter().try_fold(picked.into(), |all: Labelled, &group| {
                     all.zip(&groups[group], &times)
                 })
             });
-            Labelled::sum(space, parts, &sum)
+            Labelled::sum(space, parts, &sum)?.zip(&sources, &times)
         };
         let matrices: Vec<_> = system.moves.iter().map(of_move).collect::<Result<_, _>>()?;
         let (ring, all) = (Semiring::new(space, sum, times)?, (&space.constant(true)).into());
@@ -167,7 +168,7 @@ impl<'a, W: Weight> Bisimulation<'a, W> {
     }
 
     fn signatures(&self) -> Result<Labelled, Limit> {
-        let Product { arena, between, .. } = self.product;
+        let arena = &self.product.arena;
         let (system, edges) = (arena.system, &arena.memory.edges);
         let (space, budget) = (system.layout.space(), system.layout.space().budget());
         // Both are sorted: pairs of a block and its weight, and labels of distributions.
@@ -199,22 +200,20 @@ impl<'a, W: Weight> Bisimulation<'a, W> {
         let by_choice = Semiring::new(space, Rule::sum(space, unite)?, pass)?;
         let alone = Rule::product(space, |distribution, _| Ok(sets.label([distribution])))?;
 
-        let after_edge = Labelled::from(&arena.after_edge(between)?);
         let total = Rule::product(space, |total, _| Ok(distributions.label([(TOTAL, total)])))?;
         let moves = system.moves.iter().zip(self.matrices.iter().zip(&self.totals));
-        let keep = Rule::product(space, |distribution, _| Ok(distribution))?;
         let outcomes = moves.map(|(way, (matrix, totals))| {
             let spread = matrix.times(&self.blocks, &way.steps.written, &by_chance)?;
-            let spread = spread.zip(&after_edge, &keep)?;
             // Without a last step, no best policy takes a choice that surely loses.
             if !system.is_chain && self.product.until.is_none() {
                 return Ok((spread, &way.choices));
             }
-            Ok((spread.zip(&totals.zip(&after_edge, &total)?, &by_chance.sum)?, &way.choices))
+            Ok((spread.zip(&totals.zip(totals, &total)?, &by_chance.sum)?, &way.choices))
         });
         let choices = if system.is_chain {
             let terms = outcomes.map(|outcome| outcome.map(|(spread, _)| spread));
-            Labelled::sum(space, terms, &by_chance.sum)?.zip(&after_edge, &alone)?
+            let spread = Labelled::sum(space, terms, &by_chance.sum)?;
+            spread.zip(&spread, &alone)?
         } else {
             let terms = outcomes.map(|outcome: Result<(Labelled, _), Limit>| {
                 let (spread, choices) = outcome?;

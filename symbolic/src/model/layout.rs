@@ -36,6 +36,11 @@ pub(super) fn level(block: usize, zone: Zone, index: usize) -> Result<Level, Lim
     Ok((((block as Level) << ZONE_BITS | zone as Level) << INDEX_BITS | index as Level) << 1)
 }
 
+#[inline]
+fn is_in(zone: Zone, level: Level) -> bool {
+    (level >> (1 + INDEX_BITS)) % (1 << ZONE_BITS) == zone as Level
+}
+
 pub(super) fn block_of(level: Level) -> usize {
     (level >> (1 + INDEX_BITS + ZONE_BITS)) as usize
 }
@@ -138,10 +143,15 @@ impl Layout {
         (self.order[block_of(level) - 1][index % MOST_BITS], 31 - index / MOST_BITS)
     }
 
+    /// The variable of which a level is a bit, now or next.
+    pub(super) fn variable_at(&self, level: Level) -> Option<usize> {
+        is_in(Zone::Variable, level).then(|| self.owner(level).0)
+    }
+
     /// The value of a bit of the model or of the automaton.
     #[inline]
     pub(super) fn read(&self, level: Level, state: &[u32], memory: &[bool]) -> bool {
-        if (level >> (1 + INDEX_BITS)) % (1 << ZONE_BITS) == Zone::Memory as Level {
+        if is_in(Zone::Memory, level) {
             return memory[index_of(level)];
         }
         let (variable, place) = self.owner(level);

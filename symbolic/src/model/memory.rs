@@ -162,6 +162,12 @@ impl Memory {
         self.states.space().cube(self.bits.iter().copied().zip(self.initial.iter().copied()))
     }
 
+    /// The edges that lead to another state.
+    pub(super) fn changes(&self) -> Result<Relation, Limit> {
+        let loops = layout::unchanged(self.states.space(), self.bits.clone())?;
+        Ok(Relation { pairs: self.edges.pairs.minus(&loops)?, ..self.edges.clone() })
+    }
+
     /// The pairs in which the automaton can stay where it is.
     pub(super) fn staying(&self) -> Result<Region, Limit> {
         let space = self.states.space();

@@ -8,6 +8,7 @@ mod arena;
 mod arrangement;
 mod bisimulation;
 mod counting;
+mod influence;
 mod labelled;
 mod layout;
 mod memory;
@@ -22,6 +23,7 @@ mod symmetry;
 mod system;
 #[cfg(test)]
 mod tests;
+mod visits;
 mod word;
 
 pub use bisimulation::{Bisimulation, Weight};

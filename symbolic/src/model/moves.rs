@@ -43,11 +43,11 @@ pub(super) struct Group {
     /// Each with the values of the choice bits that pick it. Here each update's steps lie within
     /// the guard, and give all variables that the group writes.
     pub commands: Vec<(Region, Command)>,
-    steps: Region,
+    pub steps: Region,
     pub enabled: Region,
     pub faulty: Region,
     pub written: BTreeSet<usize>,
-    choice_bits: Vec<Level>,
+    pub choice_bits: Vec<Level>,
 }
 
 pub(super) struct Move {

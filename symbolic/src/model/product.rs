@@ -22,34 +22,43 @@ pub enum Chance {
     One,
 }
 
-/// A product whose pairs are classified.
+/// A product whose pairs are classified, or else all count as in between.
 pub struct Product<'a> {
     pub(super) arena: Arena<'a>,
     pub(super) one: Region,
     pub(super) between: Region,
     /// For an until with a last step, its open states and its goal.
     pub(super) until: Option<[Region; 2]>,
+    is_classified: bool,
 }
 
 impl<'a> Product<'a> {
+    /// One that is not classified yet.
+    ///
+    /// # Errors
+    /// At a limit.
+    pub fn new(system: &'a System, memory: Memory) -> Result<Self, Limit> {
+        let observed = [&memory.edges.pairs.clone(), &memory.accepting.pairs.clone()];
+        let [one, between] = [false, true].map(|it| system.layout.space().constant(it));
+        let arena = Arena::new(system, memory, &observed)?;
+        Ok(Self { arena, one, between, until: None, is_classified: false })
+    }
+
     /// Classifies the pairs, as far as that matters for runs that start in the reachable states
     /// `roots`. `report` is called in each round.
     ///
     /// # Errors
-    /// At a limit.
-    pub fn solve(
-        system: &'a System,
-        memory: Memory,
-        roots: &Region,
-        report: &dyn Fn(),
-    ) -> Result<Self, Limit> {
-        let arena = Arena::new(system, memory)?;
+    /// At a limit, which leaves it as it was.
+    pub fn classify(&mut self, roots: &Region, report: &dyn Fn()) -> Result<(), Limit> {
+        let arena = &self.arena;
         let one = arena.almost_sure(report)?;
         let positive = match roots.and(&arena.memory.start()?)?.minus(&one)?.is_empty() {
             true => one.clone(),
             false => arena.attractor(one.clone(), &arena.pairs, None)?,
         };
-        Ok(Self { between: positive.minus(&one)?, one, arena, until: None })
+        self.between = positive.minus(&one)?.and(&arena.system.reachable)?;
+        (self.one, self.is_classified) = (one, true);
+        Ok(())
     }
 
     /// The model alone, for an until with a last step. Runs go on in the states `open`. Those that
@@ -58,11 +67,12 @@ impl<'a> Product<'a> {
     /// # Errors
     /// At a limit.
     pub fn of_until(system: &'a System, open: &Region, goal: &Region) -> Result<Self, Limit> {
-        let arena = Arena::new(system, Memory::none(system.layout.space())?)?;
+        let arena = Arena::new(system, Memory::none(system.layout.space())?, &[open, goal])?;
         let (reached, inside) = (goal.and(&arena.pairs)?, open.and(&arena.pairs)?);
-        let between = arena.attractor(reached.clone(), &inside, None)?.and(open)?;
+        let between =
+            arena.attractor(reached.clone(), &inside, None)?.and(open)?.and(&system.reachable)?;
         let until = Some([open.clone(), goal.clone()]);
-        Ok(Self { one: reached.minus(open)?, between, arena, until })
+        Ok(Self { one: reached.minus(open)?, between, arena, until, is_classified: true })
     }
 
     /// Those of `roots` from which the best probability is of this kind.
@@ -110,8 +120,12 @@ impl<'a> Product<'a> {
     /// # Errors
     /// At a limit.
     pub fn size(&self, roots: &Region) -> Result<[BigUint; 2], Limit> {
-        let Arena { system: System { layout, .. }, memory, pairs, .. } = &self.arena;
-        let visited = self.arena.visited(roots.and(&memory.start()?)?, pairs)?;
+        let Arena { system: System { layout, initial, .. }, memory, .. } = &self.arena;
+        let mut start = roots.and(&memory.start()?)?;
+        if roots == initial {
+            start = start.or(&self.arena.surely_visited()?)?;
+        }
+        let visited = self.arena.visited(start, &layout.space().constant(true))?;
         let states = visited.exists(&layout.space().levels(layout.all_bits.iter().copied())?)?;
         Ok([visited.count(&self.levels())?, states.count(&memory.bits)?])
     }
@@ -145,17 +159,25 @@ impl<'a> Product<'a> {
         }
     }
 
-    /// The states that the automaton can take next in a pair.
+    /// The states that the automaton can take next in a pair, each with whether that counts as
+    /// accepting. Once the pairs are classified, only those of value 1 do.
     ///
     /// # Errors
     /// At a limit.
-    pub fn next_memories(&self, state: &[u32], memory: &[bool]) -> Result<Vec<MemoryState>, Limit> {
-        let Memory { bits, edges, .. } = &self.arena.memory;
+    pub fn next_memories(
+        &self,
+        state: &[u32],
+        memory: &[bool],
+    ) -> Result<Vec<(MemoryState, bool)>, Limit> {
+        let Memory { bits, edges, accepting, .. } = &self.arena.memory;
         let next: Vec<_> = bits.iter().map(|level| level + 1).collect();
-        edges.pairs.valuations(
-            &next,
-            |level| self.arena.system.layout.read(level, state, memory),
-            usize::MAX,
-        )
+        let now = |level| self.arena.system.layout.read(level, state, memory);
+        let with_mark = |target: MemoryState| {
+            let value_of =
+                |level| next.binary_search(&level).map_or_else(|_| now(level), |bit| target[bit]);
+            let is_accepting = !self.is_classified && accepting.pairs.holds(value_of);
+            (target, is_accepting)
+        };
+        Ok(edges.pairs.valuations(&next, now, usize::MAX)?.into_iter().map(with_mark).collect())
     }
 }

@@ -2,6 +2,7 @@
 //! the whole model.
 
 use std::cmp::Reverse;
+use std::collections::BTreeSet;
 
 use num_bigint::BigUint;
 
@@ -11,6 +12,9 @@ use super::region::{Region, Space, Way};
 use super::saturation::Saturation;
 use super::store::Level;
 use crate::Limit;
+
+/// A search goes on for this many steps for each that it has spent on counting.
+const STEPS_PER_COUNTED: u64 = 16;
 
 /// A model, as it is handed over.
 pub struct Description {
@@ -63,6 +67,9 @@ pub struct Search {
     moves: Vec<Move>,
     saturation: Saturation,
     found: BigUint,
+    /// The steps of its earlier turns, and after how many it counts its states again.
+    spent: u64,
+    next_count: u64,
 }
 
 impl Search {
@@ -81,7 +88,19 @@ impl Search {
             Reverse(it.variables.iter().filter_map(|&it| layout.bits[it].last()).max())
         });
         let saturation = Saturation::new(Way::Forward, moves.iter().map(|it| &it.steps));
-        Ok(Self { layout, initial, is_chain, groups, ways, moves, saturation, found: 1_u8.into() })
+        let (found, spent, next_count) = (1_u8.into(), 0, 0);
+        Ok(Self {
+            layout,
+            initial,
+            is_chain,
+            groups,
+            ways,
+            moves,
+            saturation,
+            found,
+            spent,
+            next_count,
+        })
     }
 
     /// Where its diagrams are.
@@ -94,19 +113,23 @@ impl Search {
     /// # Errors
     /// At a limit.
     pub fn run(&mut self, report: &mut dyn FnMut(&BigUint)) -> Result<Region, Limit> {
-        let Self { layout, initial, saturation, found, .. } = self;
+        let Self { layout, initial, saturation, found, spent, next_count, .. } = self;
         let (budget, bits) = (layout.space().budget(), &layout.all_bits);
-        let (first_step, mut next_report) = (budget.spent(), 0);
-        // Counting costs as much as an image, so it is done ever more rarely.
-        saturation.close(initial, &layout.space().constant(true), &mut |set, top| {
-            if budget.spent() >= next_report {
+        let (start, earlier) = (budget.spent(), *spent);
+        let now = || earlier + (budget.spent() - start);
+        // Counting costs more than an image, so it is done ever more rarely.
+        let closed = saturation.close(initial, &layout.space().constant(true), &mut |set, top| {
+            let before = now();
+            if before >= *next_count {
                 let count = set.count(&bits[bits.partition_point(|&level| level < top)..])?;
                 *found = count.max(std::mem::take(found));
                 report(found);
-                next_report = budget.spent() + 1 + (budget.spent() - first_step) / 4;
+                *next_count = now() + 1 + (now() / 4).max(STEPS_PER_COUNTED * (now() - before));
             }
             Ok(())
-        })
+        });
+        *spent = now();
+        closed
     }
 
     /// The model, with the states that [`Search::run`] gave.
@@ -125,7 +148,12 @@ impl Search {
         let faults = space.any(faulty)?;
         let deadlocks = enabled.iter().try_fold(reachable.clone(), |rest, it| rest.minus(it))?;
         if !deadlocks.is_empty() {
-            moves.push(Move::staying(&deadlocks, &layout)?);
+            // Its loop is to tie no variables together that the guards leave free.
+            let mut read = BTreeSet::new();
+            for group in &groups {
+                read.extend(layout.read_by(&group.enabled)?);
+            }
+            moves.push(Move::staying(&layout.widen(&deadlocks, &read)?, &layout)?);
         }
         Ok(System { layout, initial, reachable, deadlocks, faults, groups, moves, is_chain })
     }
