@@ -45,7 +45,7 @@ pub(crate) const LEAD: f64 = 5.0;
 pub(crate) const SHARE_FOR_DIAGRAMS: f64 = 0.45;
 /// It finds no states while it builds its relations, so at first it gets equal turns.
 pub(crate) const STEPS_TO_START: f64 = 5e6;
-/// The needed part of a vast model may be small, so for these steps it gets equal turns too.
+/// The needed part may be small, so for these steps it gets equal turns, unless the model is vast.
 pub(crate) const STEPS_FOR_SMALL_PART: f64 = 8e6;
 /// It leads to the end once it has to list at most this share of the states.
 pub(crate) const SHORTER_LIST: f64 = 0.6;

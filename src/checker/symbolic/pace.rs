@@ -11,7 +11,7 @@ use slimaut_symbolic::Pacer;
 
 use crate::checker::allowances::{
     BYTES_PER_STATE, DIAGRAM_STEP, LEAD, NEVER_LISTED, SHARE_FOR_DIAGRAMS, SHARE_FOR_QUOTIENT,
-    SHORTER_LIST, STEPS_FOR_SMALL_PART, STEPS_PER_STATE, STEPS_TO_START,
+    SHORTER_LIST, STEPS_FOR_SMALL_PART, STEPS_PER_STATE, STEPS_TO_START, VAST,
 };
 use crate::engine::race::keep_turn;
 use crate::{Budget, Limit};
@@ -38,16 +38,17 @@ impl Standings {
     fn is_symbolic_due(&self) -> bool {
         let [explicit, symbolic] =
             [self.steps[0], self.steps[1] * DIAGRAM_STEP].map(|it| it as f64);
-        let may_be_small = !self.lists_whole && explicit < STEPS_FOR_SMALL_PART;
+        let may_be_small =
+            !self.lists_whole && explicit < STEPS_FOR_SMALL_PART && self.states <= VAST as f64;
         let lead = if may_be_small { 1.0 } else { LEAD };
-        let share = match self.has_shorter_list {
+        let (share, lag) = match self.has_shorter_list {
             Some(true) => return true,
             // Only a bisimulation could still win.
-            Some(false) => SHARE_FOR_QUOTIENT,
-            None => SHARE_FOR_DIAGRAMS,
+            Some(false) => (SHARE_FOR_QUOTIENT, LEAD * LEAD),
+            None => (SHARE_FOR_DIAGRAMS, LEAD),
         };
         let leading = (lead * explicit).min(share * STEPS_PER_STATE * self.states);
-        symbolic < leading.max(explicit.min(STEPS_TO_START)).max(explicit / LEAD)
+        symbolic < leading.max(explicit.min(STEPS_TO_START)).max(explicit / lag)
     }
 }
 
@@ -144,7 +145,7 @@ mod tests {
         assert!(is_due(1e9, 1e8, 1e3, None) && !is_due(1e9, 5e8, 1e3, None));
         assert!(is_due(1e9, 1e10, 1e3, Some(true)));
         assert!(is_due(1e9, 1e9, 1e8, None) && !is_due(1e9, 1e9, 1e8, Some(false)));
-        assert!(is_due(1e6, 9e5, 1e12, None) && !is_due(1e6, 2e6, 1e12, None));
+        assert!(is_due(1e6, 2e6, 1e12, None) && !is_due(1e6, 2e6, 1e7, None));
     }
 
     #[test]
