@@ -132,6 +132,7 @@ impl<'a> Explorer<'a> {
     }
 
     pub fn finish(self, transitions: Transitions, cut: FixedBitSet) -> Model {
+        self.budget.report_progress(self.found() as f64);
         let Self { initial_count, deadlocks, table: StateTable { states, .. }, .. } = self;
         let origin = Origin::Program(Arc::clone(self.program));
         let space = Space { states, initial_count, deadlocks, cut, transitions, origin };

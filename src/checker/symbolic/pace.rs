@@ -27,6 +27,9 @@ struct Standings {
     /// Once the symbolic engine has only a part to list, whether that is clearly smaller than the
     /// model.
     has_shorter_list: Option<bool>,
+    /// The steps that the explicit engine had taken when its list was complete. Solving mostly takes
+    /// fewer, so it leads for as many again.
+    listed_after: u64,
     /// Why the whole model cannot be listed, once that is known.
     overflow: Option<Limit>,
     /// Whether the explicit engine has been told so.
@@ -43,6 +46,7 @@ impl Standings {
         let lead = if may_be_small { 1.0 } else { LEAD };
         let (share, lag) = match self.has_shorter_list {
             Some(true) => return true,
+            _ if self.steps[0] < 2 * self.listed_after => return symbolic < explicit / LEAD,
             // Only a bisimulation could still win.
             Some(false) => (SHARE_FOR_QUOTIENT, LEAD * LEAD),
             None => (SHARE_FOR_DIAGRAMS, LEAD),
@@ -122,11 +126,14 @@ impl Pacer for Lane {
         self.turns.spend(new as usize).and_then(|()| self.turns.check())
     }
 
-    /// The symbolic engine tells how many states it has to list at most.
+    /// The symbolic engine tells how many states it has to list at most, and the explicit one how
+    /// many it has listed in all.
     fn progress(&self, states: f64) {
         let mut standings = self.pace.standings();
         if self.is_symbolic {
             standings.has_shorter_list = Some(states <= SHORTER_LIST * standings.states);
+        } else {
+            standings.listed_after = standings.steps[0];
         }
     }
 }
@@ -146,6 +153,20 @@ mod tests {
         assert!(is_due(1e9, 1e10, 1e3, Some(true)));
         assert!(is_due(1e9, 1e9, 1e8, None) && !is_due(1e9, 1e9, 1e8, Some(false)));
         assert!(is_due(1e6, 2e6, 1e12, None) && !is_due(1e6, 2e6, 1e7, None));
+    }
+
+    #[test]
+    fn the_explicit_engine_leads_for_a_while_once_its_list_is_complete() {
+        let (pace, turns) = (Pace::new(true), Budget::unlimited());
+        let [explicit, symbolic] = [false, true].map(|it| pace.budget(it, &turns));
+        let is_due = || pace.standings().is_symbolic_due();
+        pace.found(1e8, &turns);
+        explicit.spend(10_000_000).and(symbolic.spend(10_000_000)).unwrap();
+        assert!(is_due());
+        explicit.report_progress(1e5);
+        assert!(!is_due());
+        explicit.spend(10_000_000).unwrap();
+        assert!(is_due());
     }
 
     #[test]
