@@ -43,6 +43,8 @@ pub(crate) const DIAGRAM_STEP: u64 = 2;
 pub(crate) const LEAD: f64 = 5.0;
 /// The symbolic engine leads until it has spent this share of what a list would cost.
 pub(crate) const SHARE_FOR_DIAGRAMS: f64 = 0.45;
+/// Its count of states lags until its search ends, so it is taken for this many times as large.
+pub(crate) const UNDERCOUNT: f64 = 2.0;
 /// It finds no states while it builds its relations, so at first it gets equal turns.
 pub(crate) const STEPS_TO_START: f64 = 5e6;
 /// The needed part may be small, so for these steps it gets equal turns, unless the model is vast.

@@ -158,6 +158,7 @@ impl<T> Rival<'_, T> {
         };
         let states = model.state_count()?;
         found(&states);
+        self.pace.end_search();
         match (self.symbolic)(&model) {
             Ok(result) => Ok(Ok(result)),
             Err(

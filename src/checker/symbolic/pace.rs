@@ -11,7 +11,7 @@ use slimaut_symbolic::Pacer;
 
 use crate::checker::allowances::{
     BYTES_PER_STATE, DIAGRAM_STEP, LEAD, NEVER_LISTED, SHARE_FOR_DIAGRAMS, SHARE_FOR_QUOTIENT,
-    SHORTER_LIST, STEPS_FOR_SMALL_PART, STEPS_PER_STATE, STEPS_TO_START, VAST,
+    SHORTER_LIST, STEPS_FOR_SMALL_PART, STEPS_PER_STATE, STEPS_TO_START, UNDERCOUNT, VAST,
 };
 use crate::engine::race::keep_turn;
 use crate::{Budget, Limit};
@@ -24,6 +24,8 @@ struct Standings {
     lists_whole: bool,
     /// The model has at least this many states.
     states: f64,
+    /// Whether those are all.
+    is_counted: bool,
     /// Once the symbolic engine has only a part to list, whether that is clearly smaller than the
     /// model.
     has_shorter_list: Option<bool>,
@@ -51,7 +53,8 @@ impl Standings {
             Some(false) => (SHARE_FOR_QUOTIENT, LEAD * LEAD),
             None => (SHARE_FOR_DIAGRAMS, LEAD),
         };
-        let leading = (lead * explicit).min(share * STEPS_PER_STATE * self.states);
+        let states = if self.is_counted { self.states } else { UNDERCOUNT * self.states };
+        let leading = (lead * explicit).min(share * STEPS_PER_STATE * states);
         symbolic < leading.max(explicit.min(STEPS_TO_START)).max(explicit / lag)
     }
 }
@@ -96,6 +99,11 @@ impl Pace {
         let mut standings = self.standings();
         standings.overflow = overflow.filter(|_| standings.lists_whole);
         standings.states = states;
+    }
+
+    /// Notes that all states are found.
+    pub fn end_search(&self) {
+        self.standings().is_counted = true;
     }
 
     /// Whether the explicit engine was stopped because the model cannot fit.
@@ -153,6 +161,17 @@ mod tests {
         assert!(is_due(1e9, 1e10, 1e3, Some(true)));
         assert!(is_due(1e9, 1e9, 1e8, None) && !is_due(1e9, 1e9, 1e8, Some(false)));
         assert!(is_due(1e6, 2e6, 1e12, None) && !is_due(1e6, 2e6, 1e7, None));
+    }
+
+    #[test]
+    fn a_count_is_taken_at_its_word_only_when_the_search_has_ended() {
+        let (pace, turns) = (Pace::new(true), Budget::unlimited());
+        let [explicit, symbolic] = [false, true].map(|it| pace.budget(it, &turns));
+        pace.found(1e6, &turns);
+        explicit.spend(10_000_000).and(symbolic.spend(12_000_000)).unwrap();
+        assert!(pace.standings().is_symbolic_due());
+        pace.end_search();
+        assert!(!pace.standings().is_symbolic_due());
     }
 
     #[test]
