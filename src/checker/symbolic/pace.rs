@@ -154,7 +154,8 @@ mod tests {
     fn the_symbolic_engine_leads_only_while_a_list_would_cost_far_more() {
         let is_due = |explicit: f64, symbolic: f64, states, has_shorter_list| {
             let steps = [explicit as u64, symbolic as u64 / DIAGRAM_STEP];
-            Standings { steps, states, has_shorter_list, ..Standings::default() }.is_symbolic_due()
+            Standings { steps, states, is_counted: true, has_shorter_list, ..Standings::default() }
+                .is_symbolic_due()
         };
         assert!(is_due(1e9, 2e9, 1e12, None) && !is_due(1e9, 1e10, 1e12, None));
         assert!(is_due(1e9, 1e8, 1e3, None) && !is_due(1e9, 5e8, 1e3, None));
