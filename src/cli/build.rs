@@ -1,5 +1,7 @@
 //! The `build` command.
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use slimaut::format::{Dialect, Form};
 use slimaut::ltl::Letters;
 use slimaut::{Construction, Error, best, reduce};
 
@@ -16,6 +18,7 @@ use super::output::{self, Answer, AutomatonOutput, Status};
 Examples:
   slimaut build -f 'FG a | GF b' --forgiving
   slimaut build -f '!a U (b & F c)' --exclusive a,b,c
+  slimaut build -f 'FG a | GF b' --epsilon-edges rabinizer
   slimaut build --kind slim data/examples/guess-next.hoa")]
 pub struct Args {
     #[command(flatten)]
@@ -33,6 +36,12 @@ pub struct Args {
     /// Give a run whose guess fails another chance, where that adds no word; for learning
     #[arg(long)]
     forgiving: bool,
+    /// Leave no choice after an accepting edge
+    #[arg(long)]
+    limit_deterministic: bool,
+    /// The same, with ε-edges as the only choices, written as this tool does
+    #[arg(long, value_name = "TOOL", value_parser = dialect())]
+    epsilon_edges: Option<Dialect>,
     #[command(flatten)]
     letters: LetterArgs,
     #[command(flatten)]
@@ -44,9 +53,18 @@ fn branching(text: &str) -> Result<usize, &'static str> {
     most.ok_or("expected 2 or more, as not every language has a deterministic Büchi automaton")
 }
 
+fn dialect() -> impl TypedValueParser<Value = Dialect> {
+    PossibleValuesParser::new(Dialect::ALL.iter().map(|dialect| dialect.name()))
+        .try_map(|name| name.parse::<Dialect>())
+}
+
 pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
     common.warn_of_engine("`build` lists the automaton that it prints");
+    args.options().validate()?;
     if let Kind::Construction(kind) = args.kind {
+        if args.epsilon_edges.is_some() {
+            return Err(Error::Invalid(format!("`{kind}` has no ε-edges; use `best`")));
+        }
         args.options().check_construction(kind)?;
         output::warn_unless_gfm(kind);
     }
@@ -62,6 +80,7 @@ impl Args {
         let mut options = best::Options::default();
         (options.max_branching, options.max_states) = (self.max_branching, self.output.max_states);
         options.forgiving = self.forgiving;
+        options.limit_deterministic = self.limit_deterministic || self.epsilon_edges.is_some();
         options
     }
 
@@ -88,11 +107,14 @@ impl Args {
             )?,
         };
         let reason = found.reason().to_owned();
-        let mut automaton = found.into_automaton();
+        let mut form = match self.epsilon_edges {
+            Some(dialect) => best::with_epsilon_edges(&found, dialect, options, &job.budget)?,
+            None => Form::from(found.into_automaton()),
+        };
         if let Input::Formula(_) = input {
-            automaton.set_name(input.name());
+            form.set_name(input.name());
         }
-        self.output.answer(automaton, BEST, &[("gfm-reason", &reason)], json, &job.budget)
+        self.output.answer(form, BEST, &[("gfm-reason", &reason)], json, &job.budget)
     }
 
     fn construction(
@@ -108,6 +130,12 @@ impl Args {
         if self.reduce {
             built = reduce::reduce(&built, &job.budget)?;
         }
-        self.output.answer(built, kind.name(), &[], json, &job.budget)
+        let form = Form::from(built);
+        if self.limit_deterministic && !form.is_limit_deterministic(&job.budget)? {
+            let cause =
+                "--reduce has put a choice after an accepting edge; leave it out, or use `best`";
+            return Err(Error::Invalid(cause.to_owned()));
+        }
+        self.output.answer(form, kind.name(), &[], json, &job.budget)
     }
 }

@@ -3,7 +3,8 @@
 use std::io::{self, Write};
 
 use serde_json::{Map, Value};
-use slimaut::{Automaton, Budget, Construction, Error, Limit, format};
+use slimaut::format::Form;
+use slimaut::{Budget, Construction, Error, Limit};
 
 /// How a run ended. Of several, the last in this list wins.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -79,6 +80,9 @@ pub struct AutomatonOutput {
     /// Add a rejecting sink, so that every letter has an edge
     #[arg(long)]
     complete: bool,
+    /// Put the marks on states, which may double them
+    #[arg(long)]
+    state_based: bool,
     /// Give up on an automaton with more states; a construction is counted before --reduce
     #[arg(long, value_name = "N")]
     pub max_states: Option<usize>,
@@ -88,20 +92,25 @@ impl AutomatonOutput {
     /// Each of `notes` becomes a HOA header, and a JSON key with `_` for `-`.
     pub fn answer(
         &self,
-        mut automaton: Automaton,
+        automaton: impl Into<Form>,
         kind: &str,
         notes: &[(&str, &str)],
         json: bool,
         budget: &Budget,
     ) -> Result<Answer, Error> {
+        let mut form = automaton.into();
         if self.complete {
-            automaton.complete(budget)?;
+            form = form.completed(budget)?;
         }
-        if let Some(most) = self.max_states.filter(|&most| automaton.state_count() > most) {
+        if self.state_based {
+            form = form.state_based(budget)?;
+        }
+        let states = form.letter_edges().state_count();
+        if let Some(most) = self.max_states.filter(|&most| states > most) {
             return Err(Limit::Size(format!("the automaton has more than {most} states")).into());
         }
-        let hoa = || format::to_hoa(&automaton, notes, budget);
-        let dot = || format::to_dot(&automaton, budget);
+        let hoa = || form.to_hoa(notes, budget);
+        let dot = || form.to_dot(budget);
         if !json {
             return Ok(Answer {
                 text: if self.format == Format::Dot { dot()? } else { hoa()? },
@@ -109,9 +118,11 @@ impl AutomatonOutput {
             });
         }
         let sizes = Answer::default()
-            .with("states", automaton.state_count())
-            .with("edges", automaton.edge_count())
-            .with("branching", automaton.branching(budget)?)
+            .with("states", states)
+            .with("edges", form.edge_count())
+            .with("branching", form.branching(budget)?)
+            .with("deterministic", form.is_deterministic(budget)?)
+            .with("limit_deterministic", form.is_limit_deterministic(budget)?)
             .with("kind", kind);
         let answer = notes
             .iter()

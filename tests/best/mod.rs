@@ -3,6 +3,7 @@
 mod commands;
 mod conjunctions;
 mod forgiving;
+mod forms;
 mod letters;
 mod obligations;
 mod propositions;

@@ -2,6 +2,7 @@
 //! degeneralisation and residuals.
 
 pub(crate) mod bisimulation;
+pub(crate) mod choices;
 pub(crate) mod combine;
 pub(crate) mod complement;
 pub(crate) mod dgba;
@@ -15,6 +16,7 @@ pub(crate) mod pairs;
 pub(crate) mod product;
 pub(crate) mod relation;
 pub(crate) mod residual;
+pub(crate) mod state_marks;
 pub(crate) mod weak;
 mod worklist;
 

@@ -13,6 +13,7 @@
 mod breakpoint;
 mod complement;
 mod effort;
+mod epsilon;
 mod forgiving;
 mod jumps;
 mod language;
@@ -23,10 +24,12 @@ mod recurrent;
 mod restart;
 mod route;
 mod search;
+mod shape;
 mod sharing;
 mod shrink;
 
 use self::pool::GfmCandidate;
+use crate::automata::formats::{Dialect, Form};
 use crate::automata::gfm::Gfm;
 use crate::automata::ltl::{Formula, Letters};
 use crate::{Automaton, Budget, Construction, Error};
@@ -42,6 +45,8 @@ pub struct Options {
     /// Whether a run whose guess fails gets another chance, where that is known to add no word.
     /// This costs states, and helps a learner.
     pub forgiving: bool,
+    /// Whether no choice may follow an accepting edge. That rules out `forgiving`.
+    pub limit_deterministic: bool,
 }
 
 impl Options {
@@ -55,13 +60,25 @@ impl Options {
             "cannot be made forgiving; use `best`"
         } else if self.max_branching.is_some() && kind.starts_with_subsets() {
             "cannot keep to a bound on branching; use `best`, `slim` or `cautious`"
+        } else if self.limit_deterministic && kind != Construction::Sldba {
+            "is not always limit-deterministic and GFM; use `best` or `sldba`"
         } else {
             return Ok(());
         };
         Err(Error::Invalid(format!("`{kind}` {cause}")))
     }
 
-    fn validate(self) -> Result<(), Error> {
+    /// Whether they can all be met.
+    ///
+    /// # Errors
+    /// If they cannot.
+    pub fn validate(self) -> Result<(), Error> {
+        if self.forgiving && self.limit_deterministic {
+            let cause = "a second chance is a choice after an accepting edge";
+            return Err(Error::Invalid(format!(
+                "an automaton cannot be both forgiving and limit-deterministic, as {cause}"
+            )));
+        }
         if self.max_branching.is_some_and(|most| most < 2) {
             let cause = "not every language has a deterministic Büchi automaton";
             return Err(Error::Invalid(format!("the branching must be at least 2, as {cause}")));
@@ -120,6 +137,46 @@ pub fn for_automaton_on(
 ) -> Result<Gfm, Error> {
     options.validate()?;
     Ok(vouch_for(route::for_automaton(automaton, letters, options, budget)?))
+}
+
+/// A GFM automaton with the language of `gfm`, whose only choices are ε-edges.
+///
+/// They lead from a first part without marks to a second part, and no other edge joins the two. A
+/// deterministic automaton stays as it is. Any other will do, but the best
+/// [limit-deterministic](Options::limit_deterministic) one gives a small result quickly.
+///
+/// ```
+/// use slimaut::format::Dialect;
+/// use slimaut::{Budget, best};
+///
+/// let (mut options, budget) = (best::Options::default(), Budget::unlimited());
+/// options.limit_deterministic = true;
+/// let found = best::for_formula(&"FG a".parse()?, options, &budget)?;
+/// let form = best::with_epsilon_edges(&found, Dialect::Rabinizer, options, &budget)?;
+/// assert!(form.to_hoa(&[], &budget)?.contains("State: 0\n[t] 0\n1\nState: 1\n[0] 1 {0}"));
+/// # Ok::<(), slimaut::Error>(())
+/// ```
+///
+/// # Errors
+/// If the result [branches](Form::branching) more than `options` allow, the dialect reserves the
+/// name of a proposition, or `budget` ends.
+pub fn with_epsilon_edges(
+    gfm: &Gfm,
+    dialect: Dialect,
+    options: Options,
+    budget: &Budget,
+) -> Result<Form, Error> {
+    Options { limit_deterministic: true, ..options }.validate()?;
+    let (automaton, jumps) = route::with_epsilon_edges(gfm.automaton(), budget)?;
+    let form = Form::with_jumps(automaton, jumps, dialect)?;
+    let Some(most) = options.max_branching else { return Ok(form) };
+    match form.branching(budget)? {
+        found if found <= most => Ok(form),
+        found => Err(Error::Invalid(format!(
+            "with ε-edges a state has {found} choices, and the bound on branching is {most}; a \
+             limit-deterministic automaton without ε-edges can keep to it"
+        ))),
+    }
 }
 
 fn vouch_for(GfmCandidate { automaton, reason }: GfmCandidate) -> Gfm {

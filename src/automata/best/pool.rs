@@ -3,9 +3,10 @@
 use super::effort;
 use super::language::Language;
 use super::reason::{Origin, Reason};
+use super::shape::Shape;
 use super::shrink::Shrinker;
 use crate::automata::algebra::edges::with_marks_on_cycles;
-use crate::automata::reduce::{REDUCER, Reducer, size_text};
+use crate::automata::reduce::size_text;
 use crate::{Automaton, Budget, Limit};
 
 pub(super) struct GfmCandidate {
@@ -30,7 +31,7 @@ struct Rank {
 
 pub(super) struct Pool<'a> {
     complement: Option<&'a Automaton>,
-    reducer: Reducer,
+    pub shape: Shape,
     budget: &'a Budget,
     best: Option<(Rank, GfmCandidate)>,
     /// No GFM automaton with one initial state has fewer states, as it needs one for each residual.
@@ -38,14 +39,9 @@ pub(super) struct Pool<'a> {
 }
 
 impl<'a> Pool<'a> {
-    pub(super) fn new(
-        language: &'a Language,
-        max_branching: Option<usize>,
-        budget: &'a Budget,
-    ) -> Self {
-        let (complement, reducer) =
-            (language.complement.as_ref(), Reducer { max_branching, ..REDUCER });
-        Self { complement, reducer, budget, best: None, fewest_states: 1 }
+    pub(super) fn new(language: &'a Language, shape: Shape, budget: &'a Budget) -> Self {
+        let complement = language.complement.as_ref();
+        Self { complement, shape, budget, best: None, fewest_states: 1 }
     }
 
     /// The states of the best candidate.
@@ -69,7 +65,7 @@ impl<'a> Pool<'a> {
     }
 
     pub(super) fn allows(&self, automaton: &Automaton) -> Result<bool, Limit> {
-        self.reducer.allows(automaton, self.budget)
+        self.shape.allows(automaton, self.budget)
     }
 
     /// Reduces a GFM automaton for the language, and keeps it if it is the best.
@@ -80,15 +76,15 @@ impl<'a> Pool<'a> {
     ) -> Result<(), Limit> {
         let automaton = automaton.filter(|rival| rival.state_count() <= self.largest_rival());
         let (Some(automaton), budget) = (automaton, self.budget) else { return Ok(()) };
-        let mut reducer = self.reducer;
-        if origin == Origin::Deterministic {
-            reducer.max_branching = Some(1);
+        let shape = if origin == Origin::Deterministic { Shape::DETERMINISTIC } else { self.shape };
+        if !shape.allows_marks(&automaton, budget)? {
+            return Ok(());
         }
-        let mut automaton = reducer.forward(&automaton, budget)?;
+        let mut automaton = shape.reduced(&automaton, budget)?;
         if let Some(complement) =
             self.complement.filter(|_| automaton.state_count() > self.fewest_states)
         {
-            automaton = reducer.with_complement(automaton, complement, budget)?;
+            automaton = shape.with_complement(automaton, complement, budget)?;
         }
         log::info!("candidate: {origin}, reduced to {}", size_text(&automaton));
         self.add(GfmCandidate { automaton, reason: origin.into() })
@@ -110,13 +106,13 @@ impl<'a> Pool<'a> {
 
     /// The smallest candidate after shrinking, with one initial state. There must be one.
     pub(super) fn into_best(mut self) -> Result<GfmCandidate, Limit> {
-        let (budget, reducer, fewest_states) = (self.budget, self.reducer, self.fewest_states);
+        let (budget, shape, fewest_states) = (self.budget, self.shape, self.fewest_states);
         let merges = self.worth(effort::MERGES);
         let (_, GfmCandidate { mut automaton, mut reason }) =
             self.best.take().expect("the search has a candidate");
         if let Some(complement) = self.complement {
             let (shrinker, before) =
-                (Shrinker { complement, reducer, fewest_states }, automaton.clone());
+                (Shrinker { complement, shape, fewest_states }, automaton.clone());
             let pairs = automaton.state_count() * complement.state_count();
             if pairs as u64 * effort::MERGES_PER_PAIR <= merges {
                 budget.attempt(merges, |budget| shrinker.shrink(&mut automaton, budget))?;

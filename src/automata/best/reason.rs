@@ -33,6 +33,7 @@ pub(super) enum Origin {
     Checked(Method),
     Restarts,
     LimitDeterministic,
+    SecondPart,
     Slim,
     Combination,
 }
@@ -46,6 +47,7 @@ impl fmt::Display for Origin {
             Self::LimitDeterministic => {
                 "a limit-deterministic automaton that jumps to recurrent breakpoints"
             }
+            Self::SecondPart => "a GFM automaton that jumps to its own breakpoints",
             Self::Slim => "a slim automaton",
             Self::Combination => "a product of GFM automata for the parts of the formula",
         })

@@ -7,12 +7,13 @@ use super::language::{Footprints, Language};
 use super::pool::{GfmCandidate, Pool};
 use super::reason::Origin;
 use super::restart::with_restarts;
+use super::shape::{Shape, with_second_part};
 use super::{Options, effort};
 use crate::automata::algebra::complement::accepts_all_of;
 use crate::automata::algebra::residual::marked_for_language;
 use crate::automata::gfm::{self, CheckOptions, Unknown, Verdict};
 use crate::automata::ltl::{Decomposition, Forms, Split, Term, Translator};
-use crate::automata::reduce::{REDUCER, Reducer, size_text};
+use crate::automata::reduce::{REDUCER, size_text};
 use crate::{Automaton, Budget, Construction, Engine, Limit};
 
 /// The best candidate for a language that came as an automaton.
@@ -22,6 +23,39 @@ pub(super) fn for_automaton(
     budget: &Budget,
 ) -> Result<GfmCandidate, Limit> {
     Gathering::new(language, options, budget)?.gather(|_| Ok(()))
+}
+
+/// The best limit-deterministic candidate, where the `best` of all is not.
+pub(super) fn limit_deterministic(
+    language: &Language,
+    best: &Automaton,
+    deterministic: Option<Automaton>,
+    options: Options,
+    budget: &Budget,
+) -> Result<GfmCandidate, Limit> {
+    let mut search = Gathering::new(language, options, budget)?;
+    search.pool.offer(deterministic, Origin::Deterministic)?;
+    search.pool.offer(with_second_part(best, effort::RIVAL, budget)?, Origin::SecondPart)?;
+    // Its accepting components are often smaller than those of the language's own automata.
+    if !search.pool.is_minimal() && best.state_count() <= effort::WIDEST {
+        search.is_main = true;
+        search.offer_residuals(best, &language.footprints(best, budget)?)?;
+    }
+    let is_wide = language.smallest().state_count() > effort::WIDEST;
+    search.gather(|search| {
+        if search.pool.states().is_some() {
+            return Ok(());
+        }
+        let found = with_second_part(best, search.steps(), budget)?;
+        // No other construction runs on a wide automaton, so a longer round would not help.
+        let is_last = is_wide && found.is_some();
+        search.pool.offer(found, Origin::SecondPart)?;
+        if is_last && search.pool.states().is_none() {
+            let cause = "the automaton is too large to keep to both the branching and the shape";
+            return Err(Limit::Size(cause.to_owned()));
+        }
+        Ok(())
+    })
 }
 
 /// The best candidate for `term`, which lies `depth` junctions deep in its formula, and what was
@@ -84,8 +118,7 @@ fn composed(
         {
             let automaton =
                 product(translator, split, depth + 1, options, budget)?.with_one_initial_state();
-            let reducer = Reducer { max_branching: options.max_branching, ..REDUCER };
-            let is_allowed = reducer.allows(&automaton, budget)?;
+            let is_allowed = Shape::of(options).allows(&automaton, budget)?;
             is_allowed.then_some(GfmCandidate { automaton, reason: Origin::Combination.into() })
         }
         _ => None,
@@ -176,7 +209,7 @@ struct Gathering<'a> {
 impl<'a> Gathering<'a> {
     /// Starts with the candidates that take no construction.
     fn new(language: &'a Language, options: Options, budget: &'a Budget) -> Result<Self, Limit> {
-        let pool = Pool::new(language, options.max_branching, budget);
+        let pool = Pool::new(language, Shape::of(options), budget);
         let round = effort::FIRST_ROUND;
         let mut search = Self { language, options, budget, pool, round, is_main: false };
         for automaton in &language.automata {
@@ -326,9 +359,10 @@ impl<'a> Gathering<'a> {
         if self.pool.is_minimal() || !automaton.branches_more_than(1, self.budget)? {
             return Ok(());
         }
+        let wants_slim = !self.pool.shape.is_limit_deterministic;
         if automaton.state_count() > effort::WIDEST {
-            let slim =
-                self.attempt(|budget| crate::build(automaton, Construction::Slim, None, budget))?;
+            let slim = |budget: &Budget| crate::build(automaton, Construction::Slim, None, budget);
+            let slim = if wants_slim { self.attempt(slim)? } else { None };
             return self.pool.offer(slim, Origin::Slim);
         }
         let most = self.pool.largest_rival();
@@ -338,7 +372,7 @@ impl<'a> Gathering<'a> {
             return Ok(());
         };
         self.offer_if_complete(&breakpoint)?;
-        if self.pool.is_minimal() {
+        if self.pool.is_minimal() || !wants_slim {
             return Ok(());
         }
         let slim = self.attempt(|budget| from_the_start(automaton, true, most, budget))?;

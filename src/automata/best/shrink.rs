@@ -8,17 +8,18 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
 use super::language::Footprints;
+use super::shape::Shape;
 use crate::automata::algebra::complement::accepts_all_of;
 use crate::automata::algebra::edges::{map_edges, merged};
 use crate::automata::algebra::product::Product;
 use crate::automata::algebra::residual::exact_footprints;
 use crate::automata::game::{Pairs, Players, classic_wins};
-use crate::automata::reduce::{Reducer, size};
+use crate::automata::reduce::size;
 use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
 
 pub(super) struct Shrinker<'a> {
     pub complement: &'a Automaton,
-    pub reducer: Reducer,
+    pub shape: Shape,
     /// No GFM automaton for the language, with one initial state, has fewer states.
     pub fewest_states: usize,
 }
@@ -51,7 +52,7 @@ impl Shrinker<'_> {
             let state = prospects.spare[prospects.spare.len() - 1 - next % prospects.spare.len()];
             match self.without(current, state, &prospects, budget)? {
                 Some(smaller) => {
-                    *current = self.reducer.forward(&smaller, budget)?;
+                    *current = self.shape.reduced(&smaller, budget)?;
                     let footprints = exact_footprints(current, self.complement, budget)?;
                     prospects = self.prospects(current, &footprints, &residuals, budget)?;
                     failures = 0;
@@ -148,11 +149,9 @@ impl Shrinker<'_> {
         budget: &Budget,
     ) -> Result<Option<Automaton>, Limit> {
         budget.spend(50 + 4 * current.edge_count())?;
-        let marked = Product::reachable(trial, self.complement, budget)?
-            .left_marked_apart(budget)?
-            .trimmed();
+        let marked = self.shape.marked_apart(trial, self.complement, budget)?.trimmed();
         let is_good = size(&marked).0 < current.state_count()
-            && self.reducer.allows(&marked, budget)?
+            && self.shape.allows(&marked, budget)?
             && simulates(&marked, current, budget)?;
         Ok(is_good.then_some(marked))
     }

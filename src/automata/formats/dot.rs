@@ -2,6 +2,7 @@
 
 use std::fmt::Write;
 
+use super::form::{Extras, Form};
 use super::guard_text::{GuardTexts, proposition_text, quoted};
 use crate::{Automaton, Budget, Limit};
 
@@ -10,6 +11,21 @@ use crate::{Automaton, Budget, Limit};
 /// # Errors
 /// If the automaton is ill-formed, or the budget ends.
 pub fn to_dot(automaton: &Automaton, budget: &Budget) -> Result<String, Limit> {
+    write(automaton, &Extras::default(), budget)
+}
+
+impl Form {
+    /// It as [`to_dot`] writes an automaton. An ε-edge is dashed, and an accepting state has a
+    /// double circle.
+    ///
+    /// # Errors
+    /// As [`to_dot`].
+    pub fn to_dot(&self, budget: &Budget) -> Result<String, Limit> {
+        write(&self.automaton, &self.extras, budget)
+    }
+}
+
+fn write(automaton: &Automaton, extras: &Extras, budget: &Budget) -> Result<String, Limit> {
     automaton.validate()?;
     let mut guards = GuardTexts::new(
         automaton.propositions().iter().map(|name| proposition_text(name)).collect(),
@@ -24,12 +40,19 @@ pub fn to_dot(automaton: &Automaton, budget: &Budget) -> Result<String, Limit> {
     }
     for state in automaton.states() {
         budget.spend(1 + 4 * automaton.edges(state).len())?;
-        let _ = writeln!(text, "  {state}");
+        let circle = if extras.accepts_in(state) { " [shape=doublecircle]" } else { "" };
+        let _ = writeln!(text, "  {state}{circle}");
         for edge in automaton.edges(state) {
-            let (dot, style) =
-                if edge.accepting { (" ●", ", style=bold, color=darkgreen") } else { ("", "") };
+            let (dot, style) = if extras.accepts_on(edge) {
+                (" ●", ", style=bold, color=darkgreen")
+            } else {
+                ("", "")
+            };
             let guard = dot_label(&format!("{}{dot}", guards.text(&edge.guard, budget)?));
             let _ = writeln!(text, "  {state} -> {} [label={guard}{style}]", edge.target);
+        }
+        for target in extras.jumps(state) {
+            let _ = writeln!(text, "  {state} -> {target} [label=\"ε\", style=dashed]");
         }
     }
     let aliases =

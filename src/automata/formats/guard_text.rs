@@ -8,6 +8,8 @@ use crate::{Budget, Guard, Letter, Limit, PropId};
 
 /// A guard with more cubes is written through aliases, one for each node of its BDD.
 const MAX_CUBES: usize = 256;
+/// Where there are no aliases, a guard with more cubes is a size limit.
+const MAX_CUBES_WITHOUT_ALIASES: usize = 1 << 16;
 
 /// `text` in double quotes, with backslashes before quotes and backslashes, and `\n` for a line
 /// end.
@@ -36,6 +38,7 @@ pub fn letter_text(letter: &Letter, propositions: &[String]) -> String {
 pub(super) struct GuardTexts {
     names: Vec<String>,
     and: &'static str,
+    most_cubes: usize,
     known: FxHashMap<Guard, String>,
     /// The definitions of `@g0`, `@g1`, …, each of which names earlier ones only.
     pub(super) aliases: Vec<String>,
@@ -45,12 +48,17 @@ impl GuardTexts {
     pub(super) fn new(names: Vec<String>, and: &'static str) -> Self {
         let known =
             [(Guard::TRUE, "t".to_owned()), (Guard::FALSE, "f".to_owned())].into_iter().collect();
-        Self { names, and, known, aliases: Vec::new() }
+        Self { names, and, most_cubes: MAX_CUBES, known, aliases: Vec::new() }
+    }
+
+    /// For a reader that knows no aliases.
+    pub(super) fn without_aliases(self) -> Self {
+        Self { most_cubes: MAX_CUBES_WITHOUT_ALIASES, ..self }
     }
 
     pub(super) fn text(&mut self, guard: &Guard, budget: &Budget) -> Result<&str, Limit> {
         if !self.known.contains_key(guard) {
-            match guard.cubes(MAX_CUBES, budget)? {
+            match guard.cubes(self.most_cubes, budget)? {
                 Some(cubes) => {
                     let product = |cube: &Vec<_>| {
                         cube.iter()
@@ -61,7 +69,11 @@ impl GuardTexts {
                     let text = cubes.iter().map(product).collect::<Vec<_>>().join(" | ");
                     self.known.insert(guard.clone(), text);
                 }
-                None => self.define_alias(guard, budget)?,
+                None if self.most_cubes == MAX_CUBES => self.define_alias(guard, budget)?,
+                None => {
+                    let most = self.most_cubes;
+                    return Err(Limit::Size(format!("a label has more than {most} cubes")));
+                }
             }
         }
         Ok(&self.known[guard])

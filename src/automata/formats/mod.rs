@@ -16,6 +16,7 @@ mod ba;
 mod buchi;
 mod dot;
 mod epsilon;
+mod form;
 mod guard_text;
 mod hoa;
 mod letters;
@@ -28,6 +29,7 @@ use std::path::Path;
 
 pub(crate) use dot::dot_label;
 pub use dot::to_dot;
+pub use form::{Dialect, Form};
 #[doc(hidden)]
 pub use guard_text::{letter_text, quoted};
 pub use hoa::to_hoa;
