@@ -11,7 +11,7 @@ import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import gymnasium
 import slimaut
@@ -67,22 +67,24 @@ def cart() -> gymnasium.Env[Any, Any]:
 
 
 def stepping() -> None:
-    rows: list[tuple[str, Literal["agent", "wrapper"]]] = [
-        ("GF left & GF right", "agent"),
-        ("FG left | FG right", "agent"),
-        ("FG left | FG right", "wrapper"),
-        ("FG left | GF right", "wrapper"),
+    shaped = {"gamma": 0.99, "progress": 0.5, "inner_weight": 0.1, "warmup": 10**9, "holding": 0.1}
+    rows: list[tuple[str, dict[str, Any]]] = [
+        ("GF left & GF right", {"guess": "agent"}),
+        ("FG left | FG right", {"guess": "agent"}),
+        ("FG left | FG right", {"guess": "wrapper"}),
+        ("FG left | GF right", {"guess": "wrapper"}),
+        ("FG left | FG right", {"guess": "wrapper", **shaped}),
     ]
-    # No slip ends an episode, as the resets would be timed too.
+    # Hardly a slip ends an episode, as the resets would be timed too.
     wrapped = [
-        LTLWrapper(cart(), task, side, guess=guess, training=False, at_end="lose")
-        for task, guess in rows
+        LTLWrapper(cart(), task, side, zeta=1 - 1e-12, at_end="lose", **options)
+        for task, options in rows
     ]
     bare, *others = fastest(stepper(cart(), True), *(stepper(env, False) for env in wrapped))
     print(f"| a step of `CartPole-v1`, with its label | {bare / STEPS * 1e6:.1f} µs |")
-    for (task, guess), seconds in zip(rows, others, strict=True):
+    for (task, options), seconds in zip(rows, others, strict=True):
         name, added = task.replace("|", "\\|"), (seconds - bare) / STEPS * 1e6
-        print(f"| `LTLWrapper` adds, for `{name}`, if the {guess} guesses | {added:.1f} µs |")
+        print(f"| `LTLWrapper` adds, for `{name}`, with `{options}` | {added:.1f} µs |")
 
 
 def main() -> None:

@@ -4,14 +4,13 @@ from typing import Any, TypeAlias, final
 
 import numpy as np
 from numpy.typing import NDArray
-from typing_extensions import Self, disjoint_base
+from typing_extensions import Self
 
 __all__ = [
     "VERSION",
     "Automaton",
     "Model",
     "Referee",
-    "Scorer",
     "Solved",
     "build",
     "build_many",
@@ -97,11 +96,13 @@ class Model:
     def sample(self, state: int, action: int, draw: float) -> int: ...
     def letters(self, names: list[str]) -> tuple[list[list[str]], list[int]]: ...
 
-@disjoint_base
+@final
 class Referee:
-    def __new__(
-        cls, automaton: Automaton, scheme: str, zeta: float, at_end: str, stop: bool
-    ) -> Self: ...
+    def __new__(cls, automaton: Automaton, rules: object) -> Self: ...
+    @property
+    def accepts_nothing(self) -> bool: ...
+    @property
+    def looks_finite(self) -> bool: ...
     def start(self, names: frozenset[str]) -> int | _Runs: ...
     def is_won(self, state: int | _Runs, names: frozenset[str]) -> bool | None: ...
     def choice_count(self, state: int | _Runs, names: frozenset[str]) -> int: ...
@@ -110,13 +111,8 @@ class Referee:
         state: int | _Runs,
         made: tuple[frozenset[str], int, frozenset[str], bool, float],
         training: tuple[int, int] | None,
-    ) -> tuple[int | _Runs, float, float, bool, bool | None, bool]: ...
-
-@final
-class Scorer(Referee):
-    def __new__(
-        cls, automaton: Automaton, scheme: str, zeta: float, at_end: str, stop: bool
-    ) -> Self: ...
+        inner_reward: float,
+    ) -> tuple[int | _Runs, float, float, float, bool, bool | None, bool]: ...
 
 @final
 class Solved:

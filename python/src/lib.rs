@@ -43,7 +43,7 @@ mod _native {
         names::holding,
         picture::draw,
         reaching::reach,
-        referee::{Referee, Scorer},
+        referee::Referee,
         solving::{Solved, solve},
     };
 

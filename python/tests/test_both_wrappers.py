@@ -124,6 +124,117 @@ def test_the_allowance_falls_across_episodes_and_rests_in_evaluation(wrap):
     assert episode(env, most=5)[0] == [0.03, 0.02, 0.01, 0, 0]
 
 
+def test_a_guess_that_holds_earns_more_in_the_warm_up(wrap):
+    how = {"guess": "wrapper", "zeta": 0.9, "warmup": 10**12, "allowance": 0.25, "holding": 0.125}
+    env = wrap(script("", "", "ab", "a", "ab", "a", "", ""), "FG a & GF b", **how)
+    assert episode(env, most=7, seed=0)[0] == [0.025, 0.1, 0.0375, 0.1, 0.0375, 0.025, 0.025]
+    assert episode(wrap(script("", "b", ""), "GF b", **how), most=2)[0] == [0.1, 0.025]
+
+
+@pytest.mark.parametrize("guess", ["agent", "wrapper"])
+def test_with_gamma_a_win_is_worth_pay_for_ever(wrap, guess):
+    how = {"guess": guess, "gamma": 0.999, "at_end": "repeat"}
+    rewards, info = episode(wrap(script("a"), "G a", **how), most=2)
+    assert (rewards, info["discount"]) == ([0.01, 0.01], 1)
+    assert episode(wrap(script("", "a"), "F a", **how))[0] == [10]
+    assert episode(wrap(script("a", "a", ends=True), "G a", **how))[0] == [10]
+    [win], _ = episode(wrap(script("", "a"), "F a", reward="terminal", **how))
+    assert win == pytest.approx(sum(0.01 * (0.99 * 0.999) ** step for step in range(9999)))
+
+
+@pytest.mark.parametrize("guess", ["agent", "wrapper"])
+def test_progress_is_given_back_at_the_end_but_not_at_a_truncation(wrap, guess):
+    def rewards(make, **how):
+        how = {"guess": guess, "zeta": 0.9, "gamma": 0.9, "at_end": "lose", **how}
+        return episode(wrap(make, "!x U (a & (!x U b))", progress=0.5, **how))[0]
+
+    assert rewards(script("", "", "a", "", "b")) == [0, 0.225, -0.025, 0.75]
+    assert rewards(script("", "a", "x")) == [0.225, -0.25]
+    assert rewards(script("", "a", "", ends=True)) == [0.225, -0.25]
+    assert rewards(lambda: wrappers.TimeLimit(Script("", "a", ""), 2)) == [0.225, -0.025]
+    assert rewards(script("", "", "a", "", "b"), training=False) == [0, 0, 0, 1]
+
+
+@pytest.mark.parametrize("guess", ["agent", "wrapper"])
+def test_the_environments_own_reward_can_be_mixed_in(wrap, guess):
+    env = wrap(script("", "", "a"), "F a", guess=guess, inner_weight=0.1)
+    rewards, info = episode(env)
+    assert (rewards, info["inner_reward"]) == ([0.7, 1.7], 7)
+
+
+class Judging(gymnasium.Wrapper):
+    """It has a success and a cost of its own."""
+
+    def reset(self, **arguments):
+        observation, info = super().reset(**arguments)
+        return observation, {**info, "is_success": True}
+
+    def step(self, action):
+        *step, info = super().step(action)
+        return *step, {**info, "is_success": True, "cost": 5.0}
+
+
+@pytest.mark.parametrize("guess", ["agent", "wrapper"])
+@pytest.mark.parametrize("stop", [True, False])
+def test_success_and_cost_are_the_tasks(wrap, guess, stop):
+    def told(task, *word, **ends):
+        how = {"guess": guess, "stop_when_decided": stop, "at_end": "lose"}
+        env = wrap(lambda: Judging(wrappers.TimeLimit(Script(*word, **ends), 4)), task, **how)
+        infos, is_over = [env.reset(seed=0)[1]], False
+        while not is_over:
+            _, _, terminated, truncated, info = env.step(0)
+            infos, is_over = [*infos, info], terminated or truncated
+        assert (info["inner_is_success"], info["inner_cost"]) == (True, 5)
+        assert not infos[0]["is_success"]
+        return info["is_success"], [step for step, it in enumerate(infos) if it["cost"] == 1]
+
+    assert told("!x U a", "", "", "a") == (True, [])
+    assert told("!x U a", "", "", "x") == (False, [2])
+    assert told("FG a & G !x", "", "", "x") == (False, [2])
+    assert told("!x U a", "", "", ends=True) == (False, [1])
+    assert told("!x U a", "x", "") == (False, [int(stop)])
+    assert told("!x U a", "") == (False, [])
+
+
+DFA = """HOA: v1 States: 3 Start: 0 AP: 1 "a" Acceptance: 1 Inf(0) --BODY--
+State: 0 [!0] 0 [0] 1 State: 1 {0} %s State: 2 [t] 2 --END--"""
+
+
+@pytest.mark.parametrize(
+    ("task", "how", "looks_finite"),
+    [
+        (DFA % "", {}, True),
+        (DFA % "[t] 2", {"guess": "wrapper"}, True),
+        (DFA % "", {"kind": "best"}, True),
+        (DFA.replace("{0}", "") % "[t] 1", {}, False),
+        ("G a & F !a", {}, False),
+        ("FG a & GF !a", {"guess": "wrapper"}, False),
+    ],
+)
+def test_a_task_that_accepts_nothing_draws_one_warning(wrap, task, how, looks_finite):
+    task = slimaut.Automaton.from_hoa(task) if "HOA" in task else task
+    with pytest.warns(slimaut.InputWarning, match="accepts no word") as caught:
+        episode(wrap(script("a"), lambda _: task, max_states=4, max_branching=2, **how))
+    assert ["DFA" in str(it.message) for it in caught] == [looks_finite]
+
+
+def test_the_generator_of_the_environment_seeds_tolls_and_tasks(wrap):
+    def lengths(seed):
+        def make():
+            env = Script("a", "")
+            env.np_random = np.random.default_rng(seed)
+            return env
+
+        def task(rng):
+            return ["FG a", "FG !a"][rng.integers(2)]
+
+        env = wrap(make, task, guess="wrapper", max_states=2)
+        return [(len(rewards), info["task"]) for rewards, info in map(episode, [env] * 6)]
+
+    assert lengths(1) == lengths(1) != lengths(2)
+    assert len(set(lengths(1))) > 2
+
+
 def test_an_agent_that_must_choose_gets_another_run(wrap):
     how = {"kind": "best", "guess": "wrapper", "training": False, "actions": "multi"}
     env = wrap(script("", "a", "", "b"), "FG a | GF b", **how)
@@ -330,6 +441,13 @@ def test_labels_can_see_their_own_environment(wrap):
         (("F a", side), {"observe_task": True}, "observe_task must be"),
         (("F a", side), {"warmup": 9}, 'warmup needs guess="wrapper"'),
         (("F a", side), {"guess": "wrapper", "warmup": -1}, "warmup must be at least 0"),
+        (("F a", side), {"gamma": 1}, "gamma must be above 0 and below 1, not 1"),
+        (("F a", side), {"gamma": "0.9"}, "gamma must be a number"),
+        (("F a", side), {"progress": 0.5}, "progress needs gamma"),
+        (("F a", side), {"progress": -1, "gamma": 0.9}, "progress must be finite and at least 0"),
+        (("F a", side), {"inner_weight": np.nan}, "inner_weight must be finite"),
+        (("F a", side), {"holding": 0.1}, "need a warmup"),
+        (("F a", side), {"guess": "wrapper", "warmup": 9, "holding": 0.5}, "together below 1"),
     ],
 )
 def test_a_mistake_is_named(wrap, arguments, options, cause):

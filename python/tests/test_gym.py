@@ -134,6 +134,40 @@ def test_replay_has_the_real_step_among_the_others():
     assert (luckier.action, luckier.reward, luckier.terminated) == (1, 1, True)
 
 
+def test_replay_has_the_shaping_and_the_mix_of_each_state():
+    how = {"gamma": 0.99, "progress": 1, "inner_weight": 1}
+    env = LTLWrapper(Script("", "a"), "F(a & F b)", **how)
+    env.reset(seed=1)
+    assert env.step(1)[1] == pytest.approx(7.495)
+    assert sorted(it.reward for it in env.replay()) == pytest.approx([6.995, 7.495])
+
+
+def test_setting_the_generator_seeds_the_tolls_at_once():
+    env = LTLWrapper(Script("a", ""), "FG a", guess="wrapper")
+
+    def length(seed):
+        env.reset()
+        env.np_random = np.random.default_rng(seed)
+        steps = next(step for step in range(999) if env.step(0)[2])
+        assert env.np_random.random() == np.random.default_rng(seed).random()
+        return steps
+
+    lengths = [*map(length, range(6))]
+    assert lengths == [*map(length, range(6))] and len(set(lengths)) > 2
+
+
+@pytest.mark.parametrize("name", ["compute_reward", "compute_terminated"])
+def test_hindsight_replay_does_not_get_the_environments_own_goal(name):
+    inner = Script("a")
+    outer = gymnasium.Wrapper(LTLWrapper(gymnasium.Wrapper(inner), "G a"))
+    assert not outer.has_wrapper_attr(name)
+    setattr(inner, name, lambda *_: 0.0)
+    with pytest.raises(slimaut.UsageError, match=f"{name} .* knows nothing of the task"):
+        outer.get_wrapper_attr(name)(None, None, {})
+    setattr(outer.env, name, lambda: "the user's")
+    assert outer.get_wrapper_attr(name)() == "the user's"
+
+
 def test_tasks_change_within_bounds():
     pool = ["F a", "FG a", "F(a & X a)"]
     env = LTLWrapper(Script("a"), lambda rng: rng.choice(pool), max_states=4, max_branching=2)
@@ -204,6 +238,50 @@ def test_a_vector_steps_as_its_environments_would_alone(mode, task, guess, warmu
         assert np.array_equal(expected[4]["automaton_state"], got[4]["automaton_state"])
         assert np.array_equal(alone.call("action_masks"), together.action_masks())
     together.close()
+
+
+class Told(gymnasium.vector.VectorWrapper):
+    """It has a `reset` of its own, and one value in `info` for all members."""
+
+    def reset(self, **arguments):
+        batch, infos = super().reset(**arguments)
+        return batch, {**infos, "round": 3}
+
+
+@pytest.mark.parametrize("inside", [lambda it: it, Told])
+def test_a_member_in_this_process_takes_no_unseen_step(inside):
+    def lake():
+        return gymnasium.make("FrozenLake-v1")
+
+    task, down = ("F g", lambda state, _: {"g": state == 1}), np.array([1, 1])
+    alone = gymnasium.vector.SyncVectorEnv([lambda: LTLWrapper(lake(), *task)] * 2)
+    together = VectorLTLWrapper(inside(gymnasium.vector.SyncVectorEnv([lake] * 2)), *task)
+    alone.reset(seed=3), together.reset(seed=3)
+    steps = [(alone.step(down)[:4], together.step(down)[:4]) for _ in range(200)]
+    assert all(data_equivalence(*pair) for pair in steps)
+    assert sum(got[1].sum() for _, got in steps) > 10
+
+
+def test_a_vector_takes_any_keys_in_info():
+    class Shelves(gymnasium.Wrapper):
+        def reset(self, **arguments):
+            return self.env.reset(**arguments)[0], {"stock": {1: 3, (2, 2): 4}, 5: 6, "_own": 7}
+
+    def labels(observation, info):
+        assert info == {"stock": {1: 3, (2, 2): 4}, 5: 6, "_own": 7, "round": 3}
+        return {"a"}
+
+    inner = Told(gymnasium.make_vec("CartPole-v1", 2, "sync", wrappers=[Shelves]))
+    assert VectorLTLWrapper(inner, "G a", labels).reset()[1]["stock"][1].tolist() == [3, 3]
+
+
+@pytest.mark.parametrize("seeds", [(4, 5), range(4, 6), [4, 5]])
+def test_a_vector_takes_any_sequence_of_seeds(seeds):
+    inner = gymnasium.make_vec("CartPole-v1", 2, "sync")
+    env = VectorLTLWrapper(
+        inner, lambda rng: f"X[{rng.integers(9)}] left", side, max_states=12, max_branching=1
+    )
+    assert data_equivalence(env.reset(seed=4), env.reset(seed=seeds))
 
 
 def test_a_vector_that_cannot_reset_one_alone_is_told_so():
@@ -312,6 +390,17 @@ def test_a_constant_discount_takes_the_gamble_of_the_manual(gamma):
     assert loop_and_gamble(lambda own: own) == pytest.approx((1, 0.3), abs=0.01)
     # The terminal reward earns, on average, what is discounted by both.
     assert loop_and_gamble(lambda own: 0.999 * own) == pytest.approx((0.67, 0.27), abs=0.005)
+
+
+@pytest.mark.parametrize("gamma", [0.9, 0.99, 0.999])
+def test_with_gamma_no_gamble_beats_a_sure_win(gamma):
+    def worth(*word):
+        env = LTLWrapper(Script(*word), "F h | FG o", guess="wrapper", gamma=gamma)
+        env.reset()
+        _, reward, is_over, *_ = env.step(0)
+        return reward if is_over else reward + gamma * env.step(0)[1] / (1 - gamma)
+
+    assert [worth("", "h"), worth("", "o", "o")] == pytest.approx([0.01 / (1 - gamma)] * 2)
 
 
 @pytest.mark.parametrize("wrapper", [LTLWrapper, VectorLTLWrapper])

@@ -1,5 +1,6 @@
 """One environment's run through its automaton, which both wrappers share."""
 
+import copy
 import random
 import time
 from typing import Any
@@ -39,7 +40,11 @@ class Episode:
     # The environment's last `info["action_mask"]`.
     inner_mask: Any = None
     _total, _length, _began = 0.0, 0, 0.0
+    # What the referee was told beside the last move.
     _phase: tuple[int, int] | None = None
+    _inner_reward = 0.0
+    # The environment's `np_random`, as of the last time that its own draws were seeded.
+    generator: Any = None
 
     def __init__(self, tasks: Tasks, sightings: Sightings) -> None:
         self.tasks, self.sightings = tasks, sightings
@@ -55,11 +60,19 @@ class Episode:
         self._draws = random.Random()
         self._sampling = np.random.default_rng()
 
-    def choose_task(self, seed: int | None, task: Task | None) -> None:
-        if seed is not None:
-            # The inner environment gets the same seed, and must not see the same numbers.
-            self._sampling = np.random.default_rng(seed).spawn(1)[0]
-            self._draws.seed(int(self._sampling.integers(2**63)))
+    def seed(self, seed: int) -> None:
+        # The inner environment gets the same seed, and must not see the same numbers.
+        self._sampling = np.random.default_rng(seed).spawn(1)[0]
+        self._draws.seed(int(self._sampling.integers(2**63)))
+
+    def seed_like(self, generator: Any, member: int = 0) -> None:
+        """If the environment has a new `np_random`, takes a seed from a copy of that."""
+        is_numpys = isinstance(generator, np.random.Generator | np.random.RandomState)
+        if is_numpys and generator is not self.generator:
+            self.generator = generator
+            self.seed(int.from_bytes(copy.deepcopy(generator).bytes(16), "little") + member)
+
+    def choose_task(self, task: Task | None) -> None:
         given = self.tasks.given if task is None else task
         task = given(self._sampling) if callable(given) else given
         check_task(task)
@@ -72,7 +85,6 @@ class Episode:
 
     @property
     def referee(self) -> Any:
-        """A `_native.Referee`, or a `_native.Scorer` if the wrapper guesses."""
         if self._referee is None:
             if self.automaton is None:
                 raise ResetNeeded("there is no task before the first reset")
@@ -87,7 +99,9 @@ class Episode:
         self._total, self._length, self._began = 0.0, 0, time.perf_counter()
         self.sightings.note(self.names)
         is_won = self.referee.is_won(self.state, self.names)
-        return self._completed({"automaton_state": self.state, "outcome": OUTCOMES[is_won]}, info)
+        # If the episode stops when it is decided, its first step has the cost.
+        cost = float(is_won is False and not self.tasks.rules.stop_when_decided)
+        return self._completed({"cost": cost}, is_won, info)
 
     def step(
         self, choice: int, inner: tuple[Any, Any, Any, Any, dict[str, Any]], training: bool
@@ -98,8 +112,10 @@ class Episode:
         self.last = last = (self.names, choice, names, bool(has_ended), self._draws.random())
         referee, added = self._referee or self.referee, {"inner_reward": inner_reward}
         self._phase = (self.trained, rules.warmup) if training else None
-        state, reward, discount, accepting, is_won, slips = referee.step(
-            self.state, last, self._phase
+        # A reward that plays no part need not be a number.
+        self._inner_reward = float(inner_reward) if rules.inner_weight else 0.0
+        state, reward, discount, cost, accepting, is_won, slips = referee.step(
+            self.state, last, self._phase, self._inner_reward
         )
         if rules.guess == "wrapper":
             added["slipped"] = slips
@@ -109,13 +125,12 @@ class Episode:
         self.state, self.names = state, names
         self._total, self._length = self._total + reward, self._length + 1
         self.sightings.note(names)
-        added["automaton_state"], added["accepting"] = state, accepting
-        added["discount"], added["outcome"] = discount, OUTCOMES[is_won]
+        added["accepting"], added["discount"], added["cost"] = accepting, discount, cost
         if has_ended and is_won and referee.is_won(state, names) is None:
             self.tasks.warn_of_win_by_termination(self.name)
         if discount == 0 or is_truncated:
             added.update(self._statistics(info))
-        return reward, self._completed(added, info)
+        return reward, self._completed(added, is_won, info)
 
     def alternatives(self) -> list[tuple[Any, ...]]:
         """The last step from each undecided state: that, its target, its reward and discount."""
@@ -125,14 +140,23 @@ class Episode:
         guesses = self.tasks.rules.guess == "wrapper"
         states = self._shown if guesses else range(self.automaton.state_count)
         undecided = (state for state in states if referee.is_won(state, last[0]) is None)
-        return [(state, *referee.step(state, last, self._phase)[:3]) for state in undecided]
+        told = last, self._phase, self._inner_reward
+        return [(state, *referee.step(state, *told)[:3]) for state in undecided]
 
     def action_mask(self, own: Any) -> NDArray[np.bool_]:
         """The valid actions, given what the environment's `action_masks` says, if it has that."""
         valid = self.referee.choice_count(self.state, self.names)
         return self.actions.mask(self.inner_mask if own is None else own, valid)
 
-    def _completed(self, added: dict[str, Any], info: dict[str, Any]) -> dict[str, Any]:
+    def _completed(
+        self, added: dict[str, Any], is_won: bool | None, info: dict[str, Any]
+    ) -> dict[str, Any]:
+        added["automaton_state"], added["outcome"] = self.state, OUTCOMES[is_won]
+        added["is_success"] = is_won is True
+        if "is_success" in info:
+            added["inner_is_success"] = info["is_success"]
+        if "cost" in info:
+            added["inner_cost"] = info["cost"]
         added["ltl_task" if "task" in info else "task"] = self.name
         self.inner_mask = info.get("action_mask")
         if self.inner_mask is not None:

@@ -2,13 +2,17 @@
 
 A vector environment cannot leave a member out of a step. So all take the step, and then those are
 reset. Gymnasium's vector wrappers refuse such a partial reset, or take it for a whole one. They are
-therefore shown one step in which those members have reset themselves.
+therefore shown one step in which those members have reset themselves. In this process, a stand-in
+takes the step for such a member, so that it draws no numbers and does nothing unseen.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
+import gymnasium
 import numpy as np
-from gymnasium.vector import VectorEnv, VectorWrapper
+from gymnasium.vector import SyncVectorEnv, VectorEnv, VectorWrapper
 from gymnasium.wrappers.vector import NormalizeObservation, NormalizeReward, RecordEpisodeStatistics
 from numpy.typing import NDArray
 
@@ -42,12 +46,43 @@ def step_and_restart(env: VectorEnv[Any, Any, Any], actions: Any, early: NDArray
 
 def own_info(infos: dict[str, Any], index: int) -> dict[str, Any]:
     """One sub-environment's part of `infos`, in which `_key` tells who has a `key`."""
+    masks = {f"_{key}" for key in infos}
     return {
-        key: own_info(values, index) if isinstance(values, dict) else values[index]
+        key: _own_value(values, index)
         for key, values in infos.items()
-        if not (key.startswith("_") and key[1:] in infos)
-        and (f"_{key}" not in infos or infos[f"_{key}"][index])
+        if key not in masks and (f"_{key}" not in infos or infos[f"_{key}"][index])
     }
+
+
+def _own_value(values: Any, index: int) -> Any:
+    if isinstance(values, dict):
+        return own_info(values, index)
+    # A vector wrapper may add one value for all.
+    is_batch = isinstance(values, list | tuple) or getattr(values, "ndim", 0) > 0
+    return values[index] if is_batch else values
+
+
+class _StandIn(gymnasium.Wrapper[Any, Any, Any, Any]):
+    """Resets its environment in place of a step, and then gives that start again."""
+
+    def step(self, action: Any) -> Any:
+        observation, info = self._start = self.env.reset()
+        return observation, 0.0, False, False, info
+
+    def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> Any:
+        is_plain = seed is None and not options
+        return self._start if is_plain else self.env.reset(seed=seed, options=options)
+
+
+@contextmanager
+def _standing_in(base: VectorEnv[Any, Any, Any], early: NDArray[np.bool_]) -> Iterator[None]:
+    members = base.envs if isinstance(base, SyncVectorEnv) else []
+    own = list(members)
+    members[:] = [_StandIn(it) if early[index] else it for index, it in enumerate(own)]
+    try:
+        yield
+    finally:
+        members[:] = own
 
 
 class _Restarting(VectorWrapper):
@@ -57,8 +92,9 @@ class _Restarting(VectorWrapper):
 
     def step(self, actions: Any) -> Any:
         early, merged = self._early, dict[str, Any]()
-        _, rewards, ended, truncated, infos = self.env.step(actions)
-        batch, fresh = self.env.reset(options={"reset_mask": early})
+        with _standing_in(self.env.unwrapped, early):
+            _, rewards, ended, truncated, infos = self.env.step(actions)
+            batch, fresh = self.env.reset(options={"reset_mask": early})
         for index in range(self.num_envs):
             self._add_info(merged, own_info(fresh if early[index] else infos, index), index)
         return batch, np.where(early, 0, rewards), ended & ~early, truncated & ~early, merged

@@ -22,6 +22,8 @@ DEFAULT_KIND = "forgiving"
 REMEMBERED_TASKS = 4096
 # The share of the usual work that goes into checking an automaton that the user brings.
 CHECK_EFFORT = 0.01
+# The first allowance by default, as a share of the pay.
+ALLOWANCE = 0.5
 
 
 class Rules(NamedTuple):
@@ -35,6 +37,11 @@ class Rules(NamedTuple):
     timeout: float | None
     guess: str = "agent"
     warmup: int = 0
+    gamma: float | None = None
+    progress: float = 0.0
+    inner_weight: float = 0.0
+    allowance: float = ALLOWANCE
+    holding: float = 0.0
 
     def check(self) -> None:
         require_one_of("guess", self.guess, Guess)
@@ -42,6 +49,12 @@ class Rules(NamedTuple):
             require_one_of("kind", self.kind, Kind)
         if natural("warmup", self.warmup) and self.guess != "wrapper":
             raise UsageError('warmup needs guess="wrapper"')
+        for name in ["zeta", "gamma", "progress", "inner_weight", "allowance", "holding"]:
+            value = getattr(self, name)
+            if not (hasattr(value, "__float__") or (name == "gamma" and value is None)):
+                raise TypeError(f"{name} must be a number, not {value!r}")
+        if (self.allowance != ALLOWANCE or self.holding) and not self.warmup:
+            raise UsageError("allowance and holding need a warmup")
 
 
 class Tasks:
@@ -81,13 +94,12 @@ class Tasks:
             if len(self._known) == REMEMBERED_TASKS:
                 del self._known[next(iter(self._known))]
             self._known[task] = self._within_bounds(self._build(task))
+            if self.referee(self._known[task]).accepts_nothing:
+                self._warn_of_empty(task)
         return self._known[task]
 
     def referee(self, automaton: Automaton) -> _native.Referee:
-        rules = self.rules
-        make = _native.Scorer if rules.guess == "wrapper" else _native.Referee
-        stop = bool(rules.stop_when_decided)
-        return make(automaton._native, rules.reward, rules.zeta, rules.at_end, stop)
+        return _native.Referee(automaton._native, self.rules)
 
     def view(self, task: Task) -> Any:
         """What an observation has of the task: its number, a vector, or None."""
@@ -111,6 +123,14 @@ class Tasks:
                 'repeated for ever; pass at_end="lose" if termination is a failure, or '
                 'at_end="repeat" if this is meant'
             )
+
+    def _warn_of_empty(self, task: Task) -> None:
+        hint = (
+            "; it looks like an automaton on finite words (a DFA), but words here are infinite, so "
+            "give each final state an accepting loop on every letter"
+        )
+        looks_finite = isinstance(task, Automaton) and self.referee(task).looks_finite
+        warn(f"the task {task!r} accepts no word, so every episode is lost{hint * looks_finite}")
 
     def _set_view(self, view: TaskView | None) -> list[Task]:
         """Returns the tasks that the view lists."""

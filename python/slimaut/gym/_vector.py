@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from numbers import Integral
 from typing import Any
 
 import gymnasium
 import numpy as np
 from gymnasium.error import ResetNeeded
-from gymnasium.vector import AutoresetMode, SyncVectorEnv, VectorEnv, VectorWrapper
+from gymnasium.vector import AsyncVectorEnv, AutoresetMode, SyncVectorEnv, VectorEnv, VectorWrapper
 from gymnasium.vector.utils import batch_space, iterate
 from numpy.typing import NDArray
 
@@ -22,7 +24,7 @@ from ._observations import Observations
 from ._restart import own_info, step_and_restart
 from ._sampling import batched, maskable
 from ._sightings import Sightings
-from ._tasks import Rules, Tasks
+from ._tasks import ALLOWANCE, Rules, Tasks
 
 
 class VectorLTLWrapper(VectorWrapper):
@@ -31,7 +33,8 @@ class VectorLTLWrapper(VectorWrapper):
     Each sub-environment has its own run, and its own task if those are drawn. `labels` is called
     for one at a time. `warmup` counts the steps of all together. The autoreset mode must be
     next-step, which is the default, or disabled. To end an episode early it resets one
-    sub-environment alone, which only `SyncVectorEnv` and `AsyncVectorEnv` can do.
+    sub-environment alone, which only `SyncVectorEnv` and `AsyncVectorEnv` can do. In the latter,
+    that one first takes a step that the learner does not see.
     """
 
     def __init__(
@@ -42,10 +45,15 @@ class VectorLTLWrapper(VectorWrapper):
         *,
         guess: _options.Guess = "agent",
         warmup: int = 0,
+        allowance: float = ALLOWANCE,
+        holding: float = 0.0,
         training: bool = True,
         kind: _options.Kind | None = None,
         reward: _options.Reward = "discounted",
         zeta: float = 0.99,
+        gamma: float | None = None,
+        progress: float = 0.0,
+        inner_weight: float = 0.0,
         at_end: _options.AtEnd = _options.REPEAT,
         stop_when_decided: bool = True,
         actions: _options.ActionLayout = "flat",
@@ -65,7 +73,10 @@ class VectorLTLWrapper(VectorWrapper):
         mode = env.metadata.get("autoreset_mode", AutoresetMode.NEXT_STEP)
         if mode == AutoresetMode.SAME_STEP:
             raise UsageError("for same-step autoreset, put LTLWrapper around each sub-environment")
-        rules = Rules(kind, reward, zeta, at_end, stop_when_decided, timeout, guess, warmup)
+        shaping = gamma, progress, inner_weight, allowance, holding
+        rules = Rules(
+            kind, reward, zeta, at_end, stop_when_decided, timeout, guess, warmup, *shaping
+        )
         self._tasks = Tasks(task, rules, (max_states, max_branching), observe_task)
         self._ends_early = stop_when_decided or reward == "terminal"
         self.training, self._layouts = training, (observations, actions)
@@ -125,19 +136,29 @@ class VectorLTLWrapper(VectorWrapper):
         return [episode.automaton for episode in self._episodes]
 
     def reset(
-        self, *, seed: int | list[int | None] | None = None, options: dict[str, Any] | None = None
+        self,
+        *,
+        seed: int | Sequence[int | None] | None = None,
+        options: dict[str, Any] | None = None,
     ) -> tuple[Any, dict[str, Any]]:
         """Start all episodes, or those of `options["reset_mask"]`."""
         inner_options = dict(options or {})
         task = inner_options.pop("task", None)
         starting = np.flatnonzero(inner_options.get("reset_mask", np.ones(self.num_envs, bool)))
+        before = self._generators()
         batch, infos = self.env.reset(seed=seed, options=inner_options or None)  # type: ignore[arg-type]
+        after = self._generators()
         observations = list(iterate(self.env.observation_space, batch))
         added: dict[str, Any] = {}
         for index in map(int, starting):
-            self._episodes[index].choose_task(_own_seed(seed, index), task)
-            own = self._episodes[index].start(observations[index], own_info(infos, index))
-            self._add_info(added, own, index)
+            episode, own_seed = self._episodes[index], _own_seed(seed, index)
+            if own_seed is not None:
+                episode.seed(own_seed)
+            elif before:
+                episode.seed_like(before[index], index)
+            episode.generator = after[index] if after else None
+            episode.choose_task(task)
+            self._add_info(added, episode.start(observations[index], own_info(infos, index)), index)
         self._over[starting] = self._ended_early[starting] = False
         self._has_started = True
         return self._joined(observations), {**infos, **added}
@@ -163,7 +184,7 @@ class VectorLTLWrapper(VectorWrapper):
         for index, episode in enumerate(self._episodes):
             seen, info = observations[index], own_info(infos, index)
             if starting[index]:
-                episode.choose_task(None, None)
+                episode.choose_task(None)
                 own = episode.start(seen, info)
             else:
                 inner = seen, inner_rewards[index], ended[index], truncated[index], info
@@ -192,6 +213,14 @@ class VectorLTLWrapper(VectorWrapper):
             super().close(**arguments)
         self._sightings.report()
 
+    def _generators(self) -> Sequence[Any]:
+        """Each member's `np_random`. Other processes send copies, which tell nothing new later."""
+        base = self.env.unwrapped
+        if self._has_started and isinstance(base, AsyncVectorEnv):
+            return []
+        generators: Any = base.np_random
+        return generators if isinstance(generators, Sequence) else [generators] * self.num_envs
+
     def _joined(self, observations: list[Any]) -> Any:
         join, pairs = self._observations.join, zip(observations, self._episodes, strict=True)
         return batched(self._observations.space, [join(it, e.state, e.view) for it, e in pairs])
@@ -204,8 +233,8 @@ class VectorLTLWrapper(VectorWrapper):
         self._make_spaces()
 
 
-def _own_seed(seed: int | list[int | None] | None, index: int) -> int | None:
+def _own_seed(seed: Any, index: int) -> int | None:
     """The seed that Gymnasium gives one sub-environment."""
-    if isinstance(seed, list):
-        return seed[index]
-    return None if seed is None else seed + index
+    if seed is None:
+        return None
+    return int(seed) + index if isinstance(seed, Integral) else seed[index]

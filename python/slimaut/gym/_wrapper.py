@@ -1,7 +1,7 @@
 """An LTL task as the reward of one environment."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import gymnasium
 import numpy as np
@@ -20,7 +20,7 @@ from ._model_env import ModelEnv
 from ._observations import Observations
 from ._sampling import maskable
 from ._sightings import Sightings
-from ._tasks import Rules, Tasks
+from ._tasks import ALLOWANCE, Rules, Tasks
 
 
 class Transition(NamedTuple):
@@ -34,13 +34,35 @@ class Transition(NamedTuple):
     discount: float
 
 
+class _Refused:
+    """A method that refuses to be called. A wrapper has it just if its environment does.
+
+    Unlike a property, it gives way to a function that the user sets in its place.
+    """
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, wrapper: Any, owner: type | None = None) -> Callable[..., NoReturn]:
+        if wrapper is not None and not each_has(wrapper.env, self._name):
+            raise AttributeError(self._name)
+        return self._refuse
+
+    def _refuse(self, *arguments: Any, **options: Any) -> NoReturn:
+        raise UsageError(
+            f"{self._name} of the environment knows nothing of the task, so hindsight replay (HER) "
+            "would learn the environment's own goal; LTLWrapper.replay() relabels steps for the task"
+        )
+
+
 class LTLWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordConstructorArgs):
     """Rewards an agent for an LTL task, in place of the environment's own reward.
 
     Observations grow by what the task's automaton remembers. Actions grow by its choice, if the
     agent has one to make. Choice 0 waits, and stands in for one that does not exist. `info` gains
     `task`, `automaton_state`, `accepting`, `discount`, `inner_reward` and `outcome`, which is
-    "won", "lost" or None.
+    "won", "lost" or None. Its `is_success` tells whether the task is won, and its `cost` is 1 in
+    the step that loses it; the environment's own become `inner_is_success` and `inner_cost`.
 
     Args:
         task: A formula or an automaton; or a function of a NumPy generator that draws one at each
@@ -54,17 +76,25 @@ class LTLWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCo
             sqrt(1 - `zeta`).
         warmup: With `guess="wrapper"`, so many steps of this wrapper earn a shrinking allowance
             where they are not paid. Two thirds of its training is a good value.
-        training: If false, there is no allowance, and no slip ends an episode. It is an attribute
-            too, which may be changed at any time.
+        allowance: The first allowance, as a share of the pay.
+        holding: A share that is added to it while a guess holds.
+        training: If false, there is no allowance, `progress` earns nothing, and no slip ends an
+            episode. It is an attribute too, which may be changed at any time.
         kind: The automaton to build: "forgiving", or a kind of `slimaut.build`. By default an
             automaton is used as it is, and a formula gets one that leaves the agent no choice, or
             else a forgiving one.
         reward: With "discounted", an accepting edge pays 1 - `zeta`, and `info["discount"]` is
             `zeta`. With "terminal", it ends the episode with reward 1, with probability 1 - `zeta`.
+        gamma: The learner's constant discount. A win then earns as much as pay on every step for
+            ever, in place of 1, and `info["discount"]` is 1 until the episode is over.
+        progress: Shapes the reward by a potential, which rises from 0 to this share of a win as the
+            automaton nears acceptance. It changes no optimum, and needs `gamma`.
+        inner_weight: Adds this much of the environment's own reward. The policy that earns most
+            may then fail the task.
         at_end: If the environment terminates, "repeat" reads its last label for ever, and "lose"
             counts a task that is still open as lost. Truncation decides nothing. If it is left
             out, the first task that is won by repeating draws a warning.
-        stop_when_decided: End an episode once it is won, with reward 1, or lost.
+        stop_when_decided: End an episode once it is won or lost.
         actions: Discrete actions become one "flat" `Discrete`, numbered `choice * n + action`, or
             with "multi" a `MultiDiscrete` of action and choice.
         observations: With "auto", flat observations stay flat and others become a `Dict`. "flat"
@@ -88,10 +118,15 @@ class LTLWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCo
         *,
         guess: _options.Guess = "agent",
         warmup: int = 0,
+        allowance: float = ALLOWANCE,
+        holding: float = 0.0,
         training: bool = True,
         kind: _options.Kind | None = None,
         reward: _options.Reward = "discounted",
         zeta: float = 0.99,
+        gamma: float | None = None,
+        progress: float = 0.0,
+        inner_weight: float = 0.0,
         at_end: _options.AtEnd = _options.REPEAT,
         stop_when_decided: bool = True,
         actions: _options.ActionLayout = "flat",
@@ -108,7 +143,10 @@ class LTLWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCo
         labels = labels.function if isinstance(labels, FromSpec) else labels
         _options.check_task_and_labels(task, labels)
         _options.require_one_of("observations", observations, _options.ObservationLayout)
-        rules = Rules(kind, reward, zeta, at_end, stop_when_decided, timeout, guess, warmup)
+        shaping = gamma, progress, inner_weight, allowance, holding
+        rules = Rules(
+            kind, reward, zeta, at_end, stop_when_decided, timeout, guess, warmup, *shaping
+        )
         gymnasium.utils.RecordConstructorArgs.__init__(
             self,
             _disable_deepcopy=True,
@@ -162,13 +200,32 @@ class LTLWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCo
         """
         return self._episode.state
 
+    @property
+    def np_random(self) -> np.random.Generator:
+        """The environment's generator. Setting it also seeds the tolls and the choice of tasks."""
+        return self.env.np_random
+
+    @np_random.setter
+    def np_random(self, value: np.random.Generator) -> None:
+        self.env.np_random = value
+        self._episode.seed_like(value)
+
+    # Hindsight replay looks for these through all wrappers, and must not find the environment's.
+    compute_reward = _Refused()
+    compute_terminated = _Refused()
+
     def reset(
         self, *, seed: int | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Any, dict[str, Any]]:
         """Start an episode, whose first label is that of the first observation."""
         inner_options, episode = dict(options or {}), self._episode
-        episode.choose_task(seed, inner_options.pop("task", None))
+        if seed is None:
+            episode.seed_like(self.np_random)
+        else:
+            episode.seed(seed)
+        episode.choose_task(inner_options.pop("task", None))
         observation, info = self.env.reset(seed=seed, options=inner_options or None)
+        episode.generator = self.np_random
         added = episode.start(observation, info)
         joined = self._observations.join(observation, episode.state, episode.view)
         self._seen = (None, joined, None)

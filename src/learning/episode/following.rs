@@ -19,6 +19,13 @@ pub struct Runs {
     pub followed: Vec<StateId>,
 }
 
+impl Runs {
+    /// The states of the runs that are followed, or else of all.
+    pub(super) fn leading(&self) -> &[StateId] {
+        if self.followed.is_empty() { &self.reached } else { &self.followed }
+    }
+}
+
 /// What a step means for the runs that are followed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Event {
@@ -49,14 +56,8 @@ impl Following {
             return Self { marked: automaton.clone(), is_promising, is_plainly_complete: true };
         }
         let marked = with_marks_on_cycles(&with_most_marks(automaton));
-        let components = marked.components();
-        let component = |state: StateId| components.of[state.index()] as usize;
-        let mut accepts = vec![false; components.count];
-        for state in marked.states() {
-            accepts[component(state)] |= marked.edges(state).iter().any(|edge| edge.accepting);
-        }
         Self {
-            is_promising: marked.states().map(|state| accepts[component(state)]).collect(),
+            is_promising: in_accepting_component(&marked),
             is_plainly_complete: accepting_states(&marked).is_some(),
             marked,
         }
@@ -70,8 +71,7 @@ impl Following {
             live_set(tracker, edges.filter(|edge| is_kept(edge)).map(|edge| edge.target))
         };
         let reached = targets(&runs.reached, &|_| true);
-        let candidates = if runs.followed.is_empty() { &runs.reached } else { &runs.followed };
-        let paying = targets(candidates, &|edge| edge.accepting);
+        let paying = targets(runs.leading(), &|edge| edge.accepting);
         if !paying.is_empty() {
             return (Runs { reached, followed: paying }, Event::Pays);
         }
@@ -79,6 +79,18 @@ impl Following {
         let slips = followed.is_empty() && !runs.followed.is_empty() && !reached.is_empty();
         (Runs { reached, followed }, if slips { Event::Slips } else { Event::Waits })
     }
+}
+
+/// For each state, whether its strongly connected component has an accepting edge inside.
+pub(super) fn in_accepting_component(automaton: &Automaton) -> Vec<bool> {
+    let components = automaton.components();
+    let component = |state: StateId| components.of[state.index()] as usize;
+    let mut accepts = vec![false; components.count];
+    for state in automaton.states() {
+        let is_inside = |edge: &Edge| edge.accepting && component(edge.target) == component(state);
+        accepts[component(state)] |= automaton.edges(state).iter().any(is_inside);
+    }
+    automaton.states().map(|state| accepts[component(state)]).collect()
 }
 
 /// Those of `states` that accept some word, as a list of [`Runs`].

@@ -32,6 +32,8 @@
 //! assert_eq!(guesser.step(&runs, &calm, 0, &rough).1, Event::Slips);
 //! # Ok::<(), slimaut::Error>(())
 //! ```
+//!
+//! A [`Shaping`] fits the rewards of either to a learner with a constant discount.
 
 mod completeness;
 mod following;
@@ -43,7 +45,10 @@ mod order;
 mod payment;
 mod policy;
 mod referee;
+#[cfg(test)]
+mod reward_tests;
 mod scorer;
+mod shaping;
 mod start;
 #[cfg(test)]
 mod tests;
@@ -55,5 +60,6 @@ pub use payment::{Ending, Phase, Transition};
 pub use policy::Pick;
 pub use referee::{Referee, Step};
 pub use scorer::{Score, Scorer};
+pub use shaping::Shaping;
 pub use start::DrawnStart;
 pub use tracker::{Outcome, Tracker};

@@ -4,16 +4,13 @@
 //! ends the episode with probability √(1 − ζ). So to pay for ever earns 1, to slip for ever earns
 //! O(√(1 − ζ)), and finitely many slips cost as little. As ζ tends to 1, the best return after the
 //! warm-up therefore tends to the best probability of the language, and the policies that earn it
-//! attain that probability.
+//! attain that probability. `docs/internals/learning.md` has the argument for a [`Shaping`].
 
-use super::following::Event;
-use super::tracker::Outcome;
+use super::following::{Event, in_accepting_component};
+use super::shaping::{Shaping, nearness};
+use super::tracker::{Outcome, Tracker};
 use crate::models::objective::{Reward, check_zeta};
-use crate::{Error, Letter};
-
-/// The first allowance, as a share of the pay. It makes staying alive worth learning, and leaves
-/// the other half as the reason to accept.
-const FIRST_ALLOWANCE: f64 = 0.5;
+use crate::{Error, Letter, StateId};
 
 /// What the episode is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +23,7 @@ pub enum Phase {
         /// How many steps have an allowance.
         warmup: u64,
     },
-    /// There is neither that toll nor an allowance.
+    /// There is neither that toll nor an allowance, and progress earns nothing.
     Evaluation,
 }
 
@@ -45,7 +42,7 @@ pub enum Ending {
 pub struct Transition<'a> {
     /// The letter of the state that it left.
     pub before: &'a Letter,
-    /// The number of the choice; see [`Tracker::choice`](super::Tracker::choice).
+    /// The number of the choice; see [`Tracker::choice`].
     pub choice: usize,
     /// The letter of the state that it reached.
     pub after: &'a Letter,
@@ -55,13 +52,41 @@ pub struct Transition<'a> {
     pub draw: f64,
 }
 
+/// What a [`Transition`] has done to the runs of the automaton.
+pub(super) struct RunStep<'a> {
+    pub event: Event,
+    /// What the automaton has shown by then.
+    pub decided: Option<Outcome>,
+    /// The states that stand for the runs, before the step and after it.
+    pub from_and_to: [&'a [StateId]; 2],
+    /// The states of the runs that are followed after it.
+    pub followed: &'a [StateId],
+    /// Whether the episode was lost before it.
+    pub was_lost: &'a dyn Fn() -> bool,
+    /// Whether the automaton accepts the last letter for ever.
+    pub accepts_repeated: &'a dyn Fn() -> bool,
+}
+
+/// What a [`Step`](super::Step) and a [`Score`](super::Score) share.
+pub(super) struct Earned {
+    pub reward: f64,
+    pub discount: f64,
+    pub outcome: Option<Outcome>,
+    pub cost: f64,
+}
+
 /// The rules that a [`Referee`](super::Referee) and a [`Scorer`](super::Scorer) share.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Payment {
     reward: Reward,
     zeta: f64,
     ending: Ending,
     stops_when_decided: bool,
+    shaping: Shaping,
+    /// Each state's [`nearness`] to acceptance, if progress is rewarded.
+    nearness: Vec<f64>,
+    /// Whether a run in each state holds a guess, if that is rewarded.
+    holds_guess: Vec<bool>,
 }
 
 impl Payment {
@@ -71,28 +96,61 @@ impl Payment {
         stops_when_decided: bool,
     ) -> Result<Self, Error> {
         check_zeta(zeta)?;
-        Ok(Self { reward, zeta, ending, stops_when_decided })
+        let (shaping, nearness, holds_guess) = Default::default();
+        Ok(Self { reward, zeta, ending, stops_when_decided, shaping, nearness, holds_guess })
     }
 
-    /// The reward, the discount and the outcome of a step. `decided` is what the automaton has
-    /// shown by then, and `repeats` tells whether it accepts the last letter for ever.
+    pub fn shaped(self, shaping: Shaping, tracker: &Tracker) -> Result<Self, Error> {
+        shaping.check()?;
+        let nearness = if shaping.progress > 0.0 { nearness(tracker) } else { Vec::new() };
+        let holds_guess = match shaping.holding > 0.0 && !tracker.reads_at_once() {
+            true => in_accepting_component(tracker.automaton()),
+            false => Vec::new(),
+        };
+        Ok(Self { shaping, nearness, holds_guess, ..self })
+    }
+
     pub fn for_step(
         &self,
-        Transition { has_ended, draw, .. }: Transition<'_>,
-        event: Event,
+        transition: Transition<'_>,
+        step: &RunStep<'_>,
         phase: Phase,
-        decided: Option<Outcome>,
-        repeats: impl FnOnce() -> bool,
-    ) -> (f64, f64, Option<Outcome>) {
-        let at_end = || {
-            if self.ending == Ending::Repeat && repeats() { Outcome::Won } else { Outcome::Lost }
-        };
-        let outcome = decided.or_else(|| has_ended.then(at_end));
-        if has_ended || (self.stops_when_decided && outcome.is_some()) {
-            return (f64::from(outcome == Some(Outcome::Won)), 0.0, outcome);
+        inner_reward: f64,
+    ) -> Earned {
+        let (mut reward, mut discount, outcome) = self.for_property(transition, step, phase);
+        if let Some(gamma) = self.shaping.gamma {
+            discount = f64::from(discount > 0.0);
+            if phase != Phase::Evaluation {
+                // The end of an episode has no potential, or else how it ends would earn something.
+                let [before, after] = step.from_and_to.map(|states| self.potential(states));
+                reward += gamma * discount * after - before;
+            }
         }
-        let (toll, allowance) = self.toll_and_allowance(phase);
-        match event {
+        if self.shaping.inner_weight != 0.0 {
+            reward += self.shaping.inner_weight * inner_reward;
+        }
+        let is_lost = outcome == Some(Outcome::Lost);
+        let cost = f64::from(is_lost && (self.stops_when_decided || !(step.was_lost)()));
+        Earned { reward, discount, outcome, cost }
+    }
+
+    /// The reward, the discount and the outcome of a step, by the property and the warm-up alone.
+    fn for_property(
+        &self,
+        Transition { has_ended, draw, .. }: Transition<'_>,
+        step: &RunStep<'_>,
+        phase: Phase,
+    ) -> (f64, f64, Option<Outcome>) {
+        let at_end = || match self.ending == Ending::Repeat && (step.accepts_repeated)() {
+            true => Outcome::Won,
+            false => Outcome::Lost,
+        };
+        let outcome = step.decided.or_else(|| has_ended.then(at_end));
+        if has_ended || (self.stops_when_decided && outcome.is_some()) {
+            return (if outcome == Some(Outcome::Won) { self.win() } else { 0.0 }, 0.0, outcome);
+        }
+        let (toll, allowance) = self.toll_and_allowance(step, phase);
+        match step.event {
             _ if outcome == Some(Outcome::Lost) => (0.0, 1.0, outcome),
             Event::Pays => {
                 let earned = self.reward.pay(self.zeta, true, || draw);
@@ -101,15 +159,31 @@ impl Payment {
             }
             Event::Slips if outcome.is_none() && draw < toll => (0.0, 0.0, Some(Outcome::Lost)),
             // Without the discount, waiting would earn without bound.
-            _ if allowance > 0.0 => (allowance * (1.0 - self.zeta), self.zeta, outcome),
+            _ if allowance > 0.0 => (allowance, self.zeta, outcome),
             _ => (0.0, 1.0, outcome),
         }
     }
 
-    /// The probability that a slip ends the episode, and the allowance as a share of the pay.
-    fn toll_and_allowance(&self, phase: Phase) -> (f64, f64) {
-        let Phase::Training { step, warmup } = phase else { return (0.0, 0.0) };
-        let left = warmup.saturating_sub(step) as f64 / warmup.max(1) as f64;
-        ((1.0 - self.zeta).sqrt(), FIRST_ALLOWANCE * left)
+    /// What pay on every step for ever is worth to the learner.
+    fn win(&self) -> f64 {
+        let goes_on = if self.reward == Reward::Terminal { self.zeta } else { 1.0 };
+        self.shaping.gamma.map_or(1.0, |gamma| (1.0 - self.zeta) / (1.0 - gamma * goes_on))
+    }
+
+    fn potential(&self, states: &[StateId]) -> f64 {
+        let nearness = states.iter().filter_map(|state| self.nearness.get(state.index()));
+        self.shaping.progress * self.win() * nearness.fold(0.0, |most, &it| it.max(most))
+    }
+
+    /// The probability that a slip ends the episode, and what the step earns if it does not pay.
+    fn toll_and_allowance(&self, step: &RunStep<'_>, phase: Phase) -> (f64, f64) {
+        let Phase::Training { step: trained, warmup } = phase else { return (0.0, 0.0) };
+        let left = warmup.saturating_sub(trained) as f64 / warmup.max(1) as f64;
+        let holds_guess = |state: &StateId| self.holds_guess.get(state.index()) == Some(&true);
+        let holds = step.event == Event::Waits && step.followed.iter().any(holds_guess);
+        let share = self.shaping.allowance + if holds { self.shaping.holding } else { 0.0 };
+        // To get this on every step for ever is worth a win.
+        let pay = self.win() * (1.0 - self.shaping.gamma.unwrap_or(self.zeta));
+        ((1.0 - self.zeta).sqrt(), share * left * pay)
     }
 }

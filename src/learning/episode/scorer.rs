@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::following::{Event, Runs};
 use super::guesser::Guesser;
-use super::payment::{Ending, Payment, Phase, Transition};
+use super::payment::{Earned, Ending, Payment, Phase, RunStep, Transition};
+use super::shaping::Shaping;
 use super::tracker::Outcome;
 use crate::Error;
 use crate::models::objective::Reward;
@@ -23,10 +24,12 @@ pub struct Score {
     pub discount: f64,
     /// Whether the property is decided. An episode that a slip ends is lost.
     pub outcome: Option<Outcome>,
+    /// 1 in the step that loses the episode, and else 0.
+    pub cost: f64,
 }
 
 /// The [`Referee`](super::Referee) of a [`Guesser`]. The discounted sum of its rewards is at most
-/// 1.
+/// 1 unless they are [shaped](Scorer::shaped).
 #[derive(Clone, Debug)]
 pub struct Scorer {
     guesser: Arc<Guesser>,
@@ -47,6 +50,14 @@ impl Scorer {
         Ok(Self { guesser, payment: Payment::new(reward_and_zeta, ending, stops_when_decided)? })
     }
 
+    /// The same with this `shaping`, in place of any other.
+    ///
+    /// # Errors
+    /// As [`Referee::shaped`](super::Referee::shaped).
+    pub fn shaped(self, shaping: Shaping) -> Result<Self, Error> {
+        Ok(Self { payment: self.payment.shaped(shaping, self.guesser.tracker())?, ..self })
+    }
+
     /// Its guesser.
     pub fn guesser(&self) -> &Guesser {
         &self.guesser
@@ -54,13 +65,30 @@ impl Scorer {
 
     /// The step from the observed `runs`. A slip reads [`Transition::draw`] too.
     pub fn step(&self, runs: &Runs, transition: Transition<'_>, phase: Phase) -> Score {
+        self.step_with(runs, transition, phase, 0.0)
+    }
+
+    /// The same, with the environment's own reward for [`Shaping::inner_weight`].
+    pub fn step_with(
+        &self,
+        runs: &Runs,
+        transition: Transition<'_>,
+        phase: Phase,
+        inner_reward: f64,
+    ) -> Score {
         let (guesser, Transition { before, choice, after, .. }) = (&self.guesser, transition);
-        let (runs, event) = guesser.step(runs, before, choice, after);
-        let decided = guesser.outcome(&runs, after);
-        let repeats =
-            || runs.reached.iter().any(|&state| guesser.tracker().accepts_repeated(state, after));
-        let (reward, discount, outcome) =
-            self.payment.for_step(transition, event, phase, decided, repeats);
-        Score { runs, event, reward, discount, outcome }
+        let (next, event) = guesser.step(runs, before, choice, after);
+        let repeats = |&state| guesser.tracker().accepts_repeated(state, after);
+        let step = RunStep {
+            event,
+            decided: guesser.outcome(&next, after),
+            from_and_to: [runs.leading(), next.leading()],
+            followed: &next.followed,
+            was_lost: &|| guesser.outcome(runs, before) == Some(Outcome::Lost),
+            accepts_repeated: &|| next.reached.iter().any(repeats),
+        };
+        let Earned { reward, discount, outcome, cost } =
+            self.payment.for_step(transition, &step, phase, inner_reward);
+        Score { runs: next, event, reward, discount, outcome, cost }
     }
 }

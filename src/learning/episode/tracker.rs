@@ -7,7 +7,7 @@ use super::order::{put_waiting_first, reaching};
 use crate::automata::formats::letter_text;
 use crate::automata::ltl::Letters;
 use crate::models::objective::Choice;
-use crate::{Automaton, Budget, Error, Guard, Letter, Limit, PropId, StateId};
+use crate::{Automaton, Budget, Edge, Error, Guard, Letter, Limit, PropId, StateId};
 
 /// How an episode is decided.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,6 +131,18 @@ impl Tracker {
     /// Whether `state` accepts no word.
     pub fn is_lost(&self, state: StateId) -> bool {
         self.live.get(state.index()) != Some(&true)
+    }
+
+    /// Whether it accepts no word, and looks like an automaton on finite words (DFA or NFA): a run
+    /// can take an accepting edge, or get to a state without edges, which a final state often is.
+    pub fn looks_finite(&self) -> bool {
+        let edges = |state: usize| self.automaton.edges(StateId::new(state));
+        let targets = |state| edges(state).iter().map(|edge| edge.target.index());
+        let is_final = |edge: &Edge| edge.accepting || edges(edge.target.index()).is_empty();
+        self.is_lost(self.initial())
+            && graph::reachable(self.sink().index(), [self.initial().index()], targets)
+                .into_iter()
+                .any(|state| edges(state).iter().any(is_final))
     }
 
     /// Whether it has no choices, so that an agent observes the state after the current letter.
