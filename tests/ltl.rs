@@ -299,8 +299,13 @@ fn another_translator_gets_the_formula_as_one_argument() {
     };
     let awkward = r#"G("$(x); 'y' %f" -> F b)"#;
     let expected = &slimaut(&["translate", "--json", "-f", awkward]).json()[0]["hoa"];
-    for command in [format!("{own} translate -f"), format!("{own} translate --formula=%f --jobs 1")]
-    {
+    for command in [
+        format!("{own} translate -f"),
+        format!("{own} translate --formula=%f --jobs 1"),
+        format!("{own} translate %F >%O"),
+        format!("{own} translate -f %f > %H"),
+        format!(r#"sh -c 'test %%s = "%"s && echo busy && "$0" translate "$1" >"$2"' {own} %F %O"#),
+    ] {
         assert_eq!(&with(&command, awkward).expect(0).json()[0]["hoa"], expected);
     }
     for (command, cause) in [
@@ -310,6 +315,10 @@ fn another_translator_gets_the_formula_as_one_argument() {
         (format!("{own} translate -f a -f"), "more than one automaton"),
         (format!("{own} translate -f '%f & z'"), "\"z\""),
         ("'open".to_owned(), "unclosed quote"),
+        ("ltl3ba -H -f %s".to_owned(), "has %s, the formula in Spin's syntax"),
+        ("lbt < %L".to_owned(), "has %L"),
+        (format!("{own} translate -f %f | cat >%O"), "no shell runs it"),
+        ("true %O".to_owned(), "printed no automaton"),
     ] {
         let run = with(&command, "a").expect(2);
         assert!(run.stderr.contains(cause), "{command}: {}", run.stderr);

@@ -5,6 +5,7 @@ python tests/peers.py target/debug/slimaut
 
 import json
 import os
+import random
 import subprocess
 import sys
 import tempfile
@@ -14,7 +15,7 @@ from math import inf, isclose
 from pathlib import Path
 
 import peer_rewards
-from peer_properties import comparisons
+from peer_properties import comparisons, random_model, random_path, sparse, storm
 
 DATA = Path(__file__).resolve().parent.parent / "data"
 BINARY = sys.argv.pop(1)
@@ -85,6 +86,52 @@ class Peers(unittest.TestCase):
                     )
                     compared += 1
         self.assertGreater(compared, 300)
+
+    def test_spot_finds_the_shape_and_the_language_of_each_form(self):
+        import spot
+
+        lines = (DATA / "random-ltl/formulas.ltl").read_text().splitlines()[:60]
+        formulas, with_jumps = "\n".join([*lines, "FG a | GF b", "F a | FG b"]), 0
+
+        def build(*flags):
+            return slimaut("build", "-F", "-", *flags, text=formulas)
+
+        shaped, marked = build("--limit-deterministic"), build("--state-based")
+        silent = build("--epsilon-edges", "mungojerrie")
+        texts = "".join(row["hoa"] for row in silent)
+        removed = slimaut("reduce", "--remove-epsilon", text=texts)
+        for rows in zip(shaped, marked, silent, removed, strict=True):
+            if rows[0]["states"] > 15:
+                continue
+            automata = [spot.automaton(row["hoa"]) for row in rows]
+            self.assertTrue(spot.is_semi_deterministic(automata[0]), rows[0]["name"])
+            self.assertTrue(automata[1].prop_state_acc().is_true())
+            for automaton in automata[:2] + automata[3:]:
+                self.assertTrue(spot.are_equivalent(automaton, rows[0]["name"]), rows[0]["name"])
+            # Where `epsilon` is false, only the edges that read letters are left.
+            letters_only = spot.remove_ap()
+            letters_only.add_ap("epsilon=0")
+            self.assertTrue(spot.is_deterministic(letters_only.strip(automata[2])))
+            with_jumps += not rows[2]["deterministic"]
+        self.assertGreater(with_jumps, 10)
+
+    def test_storm_finds_our_value_on_the_product(self):
+        rng, ours, queries = random.Random(32), [], []
+        with tempfile.TemporaryDirectory() as folder:
+            for number in range(40):
+                kind, path = ("mdp", "mdp", "dtmc")[number % 3], f"{folder}/{number}.prism"
+                Path(path).write_text(peer_rewards.with_rewards(rng, random_model(rng, kind)))
+                settled = ("F", "", ("G", "", random_path(rng, 1)))
+                tree = (rng.choice("&|"), "", settled, random_path(rng, 2))
+                product, reward = path + ".drn", 'R{"all"}max=? [ C<=4 ]'
+                found = slimaut(
+                    "solve", path, "-f", f"Pmax=? [ {sparse(tree)} ]", "--product", product
+                )
+                ours += [found[0]["result"], slimaut("solve", path, "-f", reward)[0]["result"]]
+                queries += [(product, 'Pmax=? [ G F "accepting" ]'), (product, reward)]
+            pairs = zip(queries, ours, storm(queries))
+        self.assertEqual([row for row in pairs if not isclose(*row[1:], abs_tol=1e-5)], [])
+        self.assertGreater(sum(0 < value < 1 for value in ours[::2]), 5)
 
     def test_storm_finds_the_language_on_our_witnesses(self):
         import spot

@@ -12,8 +12,10 @@ Every call that can take long has a `timeout` in seconds, releases the GIL, and 
 """
 
 from ._automaton import Automaton, Choice, Tables, Task
-from ._building import build, build_many, reduce, translate
+from ._building import build, build_form, build_many, reduce, translate
+from ._comparing import compare
 from ._deciding import Check, Difference, Reach, Witness, check, reach, simulates
+from ._forms import Form
 from ._learning import Learned, learn
 from ._model import Model, Size
 from ._native import VERSION
@@ -30,6 +32,7 @@ __all__ = [
     "Choice",
     "Difference",
     "Error",
+    "Form",
     "InputError",
     "InputWarning",
     "InternalError",
@@ -47,8 +50,10 @@ __all__ = [
     "Verification",
     "Witness",
     "build",
+    "build_form",
     "build_many",
     "check",
+    "compare",
     "evaluate",
     "learn",
     "reach",

@@ -105,6 +105,16 @@ class Automaton:
         return self._native.branching
 
     @property
+    def deterministic(self) -> bool:
+        """Whether it has no choice, not even of its initial state."""
+        return self._native.shape()[0]
+
+    @property
+    def limit_deterministic(self) -> bool:
+        """Whether no choice can follow an accepting edge."""
+        return self._native.shape()[1]
+
+    @property
     def gfm_reason(self) -> str | None:
         """Why it is good for MDPs, if `build` has made it so."""
         reason: str | None = self._native.notes["gfm_reason"]
@@ -126,13 +136,13 @@ class Automaton:
             targets.reshape(shape), accepting.reshape(shape), mask.reshape(shape), won, lost
         )
 
-    def to_hoa(self) -> str:
-        """Its text in the HOA format."""
-        return self._native.to_hoa()
+    def to_hoa(self, *, state_based: bool = False) -> str:
+        """Its text in the HOA format. `state_based` puts the marks on states, which may add some."""
+        return self._native.to_hoa(state_based)
 
-    def to_dot(self) -> str:
+    def to_dot(self, *, state_based: bool = False) -> str:
         """Its text for Graphviz."""
-        return self._native.to_dot()
+        return self._native.to_dot(state_based)
 
     def _repr_svg_(self) -> str | None:
         is_small = max(self.state_count, self.edge_count) <= _pictures.LARGEST

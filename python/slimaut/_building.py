@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias, overload
 from . import _native
 from ._arguments import natural_or_none, several
 from ._automaton import Automaton, Task, native_task
+from ._forms import Form
 
 Exclusive: TypeAlias = Iterable[str] | Iterable[Iterable[str]]
 
@@ -17,6 +18,7 @@ def build(
     max_branching: int | None = None,
     max_states: int | None = None,
     forgiving: bool = False,
+    limit_deterministic: bool = False,
     letters: str | None = None,
     exclusive: Exclusive = (),
     timeout: float | None = None,
@@ -29,12 +31,38 @@ def build(
         max_branching: The most choices on one letter; at least 2.
         max_states: Raise `LimitError` rather than give more states.
         forgiving: Give a run whose guess fails another chance, which helps a learner.
+        limit_deterministic: Leave no choice after an accepting edge.
         letters: Only letters that satisfy this Boolean formula occur. Stepping on another is an
             error.
         exclusive: At most one of these names holds at a time. It may be a list of such lists.
     """
-    recipe = _recipe(kind, max_branching, max_states, forgiving, letters, exclusive)
+    recipe = _recipe(
+        kind, max_branching, max_states, forgiving, limit_deterministic, letters, exclusive
+    )
     return Automaton(_native.build(native_task(task), recipe, timeout))
+
+
+def build_form(
+    task: Task,
+    *,
+    epsilon_edges: str | None = None,
+    state_based: bool = False,
+    complete: bool = False,
+    **options: Any,
+) -> Form:
+    """`build`, with its options, in a form that another tool takes.
+
+    Args:
+        epsilon_edges: Make it limit-deterministic with ε-edges as its only choices, written as
+            "rabinizer" or "mungojerrie" does.
+        state_based: Put the marks on states.
+        complete: Add a rejecting sink, so that every letter has an edge.
+    """
+    recipe, timeout = _options_of_build("build_form", options)
+    shape = epsilon_edges, bool(state_based), bool(complete)
+    record, native = _native.build_form(native_task(task), recipe, shape, timeout)
+    edges = Automaton(native)
+    return Form(edges.state_count, propositions=edges.propositions, _letter_edges=edges, **record)
 
 
 @overload
@@ -53,13 +81,9 @@ def build_many(
     The first task that fails raises its exception, unless `return_exceptions` puts that in the
     place of its automaton.
     """
-    defaults = build.__kwdefaults__ or {}
-    if unknown := sorted(options.keys() - defaults.keys()):
-        raise TypeError(f"build_many() got an unexpected keyword argument {unknown[0]!r}")
-    options = {**defaults, **options}
-    timeout = options.pop("timeout")
+    recipe, timeout = _options_of_build("build_many", options)
     natives = [native_task(task) for task in several("tasks", tasks)]
-    results = _native.build_many(natives, _recipe(**options), timeout)
+    results = _native.build_many(natives, recipe, timeout)
     for result in results:
         if isinstance(result, Exception) and not return_exceptions:
             raise result
@@ -82,11 +106,22 @@ def reduce(task: Task, *, timeout: float | None = None) -> Automaton:
     return Automaton(_native.reduce(native_task(task), timeout))
 
 
+def _options_of_build(caller: str, options: dict[str, Any]) -> tuple[dict[str, Any], float | None]:
+    """The recipe and the timeout."""
+    defaults = build.__kwdefaults__ or {}
+    if unknown := sorted(options.keys() - defaults.keys()):
+        raise TypeError(f"{caller}() got an unexpected keyword argument {unknown[0]!r}")
+    options = {**defaults, **options}
+    timeout = options.pop("timeout")
+    return _recipe(**options), timeout
+
+
 def _recipe(
     kind: str,
     max_branching: int | None,
     max_states: int | None,
     forgiving: bool,
+    limit_deterministic: bool,
     letters: str | None,
     exclusive: Exclusive,
 ) -> dict[str, Any]:
@@ -95,6 +130,7 @@ def _recipe(
         "max_branching": natural_or_none("max_branching", max_branching),
         "max_states": natural_or_none("max_states", max_states),
         "forgiving": bool(forgiving),
+        "limit_deterministic": bool(limit_deterministic),
         "alphabet": _alphabet(letters, exclusive),
     }
 

@@ -160,8 +160,14 @@ class Model:
         sets = [frozenset(letter) for letter in letters]
         return [sets[place] for place in of_state]
 
+    def to_drn(self, *, timeout: float | None = None) -> str:
+        """Its text in DRN, which Storm reads: with labels, rewards and the names of actions."""
+        return self._native.to_drn(timeout)
+
     def __repr__(self) -> str:
         maker, source, *_ = self._recipe
+        if isinstance(source, Model):
+            return f"<Model from a product of {source!r}>"
         return f"<Model from {(source or 'text') if maker is _read else 'arrays'}>"
 
     def __reduce__(self) -> tuple[type[Model], tuple[Any, ...]]:

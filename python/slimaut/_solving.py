@@ -52,6 +52,15 @@ class Solution:
         """A policy that attains the result."""
         return Policy(self._by_state(needs_policy=True).policy())
 
+    @cached_property
+    def product(self) -> Model:
+        """The model's product with the automaton, on which 'Pmax=? [ G F "accepting" ]' is the result.
+
+        It has the model's variables, labels, rewards and names of actions. The variable
+        `automaton_state` is -1 once the automaton has had no edge. A minimum has no such product.
+        """
+        return Model(_product, self._model, self._task, self._options)
+
     def _by_state(self, *, needs_policy: bool) -> _native.Solved:
         """One solution serves both, and is let go once both have been read."""
         known = self.__dict__
@@ -98,6 +107,11 @@ def solve(
     }
     found = _native.solve(_question(model, task, options))
     return Solution(**found, _model=model, _task=task, _options=options)
+
+
+# A pickle names this, so its name and arguments stay.
+def _product(model: Model, task: Task, options: dict[str, Any]) -> _native.Model:
+    return _native.product(_question(model, task, options))
 
 
 def _question(model: Model, task: Task, options: dict[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 //! An automaton, with what is known of it.
 
 use std::borrow::Cow;
+use std::collections::HashSet;
 use std::io::Cursor;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
@@ -8,9 +9,9 @@ use std::sync::{Arc, OnceLock};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use slimaut::episode::{Guesser, Tracker};
-use slimaut::format::{self, Pieces, ReadOptions};
+use slimaut::format::{self, Form, Pieces, ReadOptions};
 use slimaut::ltl::{self, Letters};
-use slimaut::{Error, StateId};
+use slimaut::{Budget, Error, Letter, Limit, PropId, StateId};
 
 use crate::background::{self, Job};
 use crate::errors::PyOutcome;
@@ -48,6 +49,12 @@ pub struct Notes {
     pub named_letters: bool,
 }
 
+impl Notes {
+    pub fn headers(&self) -> Vec<(&str, &str)> {
+        self.gfm_reason.iter().map(|reason| ("gfm-reason", &**reason)).collect()
+    }
+}
+
 #[pyclass(frozen, module = "slimaut._native")]
 pub struct Automaton {
     pub given: slimaut::Automaton,
@@ -63,6 +70,11 @@ type Tables<'py> = (Bound<'py, PyArray1<i32>>, [Bound<'py, PyArray1<bool>>; 4]);
 impl Automaton {
     pub fn new(given: slimaut::Automaton, notes: Notes) -> Self {
         Self { given, notes, tracker: OnceLock::new(), guesser: OnceLock::new() }
+    }
+
+    fn form(&self, state_based: bool, budget: &Budget) -> Result<Form, Limit> {
+        let form = Form::from(self.given.clone());
+        if state_based { form.state_based(budget) } else { Ok(form) }
     }
 
     pub fn tracker(&self, py: Python<'_>) -> PyOutcome<&Arc<Tracker>> {
@@ -142,6 +154,27 @@ impl Automaton {
         Ok(choices.map(|choice| (choice.target.index(), choice.accepting)).collect())
     }
 
+    /// As they are, where `choices` has only those that can still accept.
+    fn edges(&self, state: usize, names: HashSet<String>) -> PyOutcome<Vec<(usize, bool)>> {
+        let (count, all) = (self.given.state_count(), self.given.propositions());
+        if state >= count {
+            let cause = format!("there is no state {state}: the automaton has {count}");
+            return Err(Error::Invalid(cause).into());
+        }
+        let holding = (0..all.len()).filter(|&index| names.contains(&all[index]));
+        let letter: Letter = holding.map(PropId::new).collect();
+        let edges = self.given.edges_on(StateId::new(state), &letter);
+        Ok(edges.map(|edge| (edge.target.index(), edge.accepting)).collect())
+    }
+
+    /// Whether it is deterministic, and whether it is limit-deterministic.
+    fn shape(&self, py: Python<'_>) -> PyOutcome<(bool, bool)> {
+        background::run(py, None, |job| {
+            let form = self.form(false, &job.budget)?;
+            Ok((form.is_deterministic(&job.budget)?, form.is_limit_deterministic(&job.budget)?))
+        })
+    }
+
     fn tables<'py>(
         &self,
         py: Python<'py>,
@@ -173,15 +206,16 @@ impl Automaton {
         ))
     }
 
-    fn to_hoa(&self, py: Python<'_>) -> PyOutcome<String> {
-        let reason = self.notes.gfm_reason.as_deref().map(|reason| ("gfm-reason", reason));
+    fn to_hoa(&self, py: Python<'_>, state_based: bool) -> PyOutcome<String> {
         background::run(py, None, |job| {
-            Ok(format::to_hoa(&self.given, reason.as_slice(), &job.budget)?)
+            Ok(self.form(state_based, &job.budget)?.to_hoa(&self.notes.headers(), &job.budget)?)
         })
     }
 
-    fn to_dot(&self, py: Python<'_>) -> PyOutcome<String> {
-        background::run(py, None, |job| Ok(format::to_dot(&self.given, &job.budget)?))
+    fn to_dot(&self, py: Python<'_>, state_based: bool) -> PyOutcome<String> {
+        background::run(py, None, |job| {
+            Ok(self.form(state_based, &job.budget)?.to_dot(&job.budget)?)
+        })
     }
 }
 

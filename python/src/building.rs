@@ -1,13 +1,16 @@
 //! The jobs that give automata.
 
+use std::collections::BTreeMap;
+
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use rayon::prelude::*;
 use slimaut::cli::verbose;
 use slimaut::events;
+use slimaut::format::{Dialect, Form};
 use slimaut::ltl::{self, Letters};
 use slimaut::mdp::Method;
-use slimaut::{Construction, Error, best};
+use slimaut::{Construction, Error, Limit, StateId, best};
 
 use crate::automaton::{Alphabet, Automaton, FORMULA, Notes, Task};
 use crate::background::{self, Job};
@@ -31,6 +34,7 @@ pub struct Recipe {
     max_branching: Option<usize>,
     max_states: Option<usize>,
     forgiving: bool,
+    limit_deterministic: bool,
     alphabet: Alphabet,
 }
 
@@ -40,14 +44,19 @@ struct CheckedRecipe<'a> {
     options: best::Options,
     letters: Letters,
     alphabet: &'a Alphabet,
+    dialect: Option<Dialect>,
 }
 
 impl Recipe {
-    fn plan(&self, job: &mut Job) -> Result<CheckedRecipe<'_>, Error> {
+    fn plan(&self, dialect: Option<Dialect>, job: &mut Job) -> Result<CheckedRecipe<'_>, Error> {
         let (method, mut options) = (method(&self.kind, job)?, best::Options::default());
         (options.max_branching, options.max_states) = (self.max_branching, self.max_states);
         options.forgiving = self.forgiving;
+        options.limit_deterministic = self.limit_deterministic || dialect.is_some();
         if let Method::Construction(kind) = method {
+            if dialect.is_some() {
+                return Err(Error::Invalid(format!("`{kind}` has no ε-edges; use `best`")));
+            }
             options.check_construction(kind)?;
         }
         Ok(CheckedRecipe {
@@ -55,15 +64,29 @@ impl Recipe {
             options,
             letters: self.alphabet.letters(job)?,
             alphabet: &self.alphabet,
+            dialect,
         })
     }
 }
 
 impl CheckedRecipe<'_> {
-    /// Errors attribute a formula to `name`.
     fn build(&self, task: &Task, name: &str, job: &mut Job) -> Result<Automaton, Error> {
+        let (form, notes) = self.form(task, name, job)?;
+        self.check_size(&form)?;
+        Ok(Automaton::new(form.into_letter_edges(), notes))
+    }
+
+    fn check_size(&self, form: &Form) -> Result<(), Limit> {
+        match self.options.max_states.filter(|&most| form.letter_edges().state_count() > most) {
+            Some(most) => Err(Limit::Size(format!("the automaton has more than {most} states"))),
+            None => Ok(()),
+        }
+    }
+
+    /// Errors attribute a formula to `name`.
+    fn form(&self, task: &Task, name: &str, job: &mut Job) -> Result<(Form, Notes), Error> {
         let (letters, options, budget) = (&self.letters, self.options, &job.budget.clone());
-        let (mut built, gfm_reason) = match self.method {
+        let (mut built, gfm_reason): (Form, _) = match self.method {
             Method::Construction(kind) => {
                 let input = match task {
                     Task::Formula(text) => {
@@ -72,7 +95,7 @@ impl CheckedRecipe<'_> {
                     Task::Automaton(given) => letters.restrict(&given.get().given, budget)?,
                 };
                 let reason = kind.is_gfm().then(|| format!("the {kind} construction"));
-                (slimaut::build(&input, kind, options.max_states, budget)?, reason)
+                (slimaut::build(&input, kind, options.max_states, budget)?.into(), reason)
             }
             _ => {
                 let found = match task {
@@ -84,22 +107,18 @@ impl CheckedRecipe<'_> {
                     }
                 };
                 let reason = found.reason().to_owned();
-                (found.into_automaton(), Some(reason))
+                let form = match self.dialect {
+                    Some(dialect) => best::with_epsilon_edges(&found, dialect, options, budget)?,
+                    None => Form::from(found.into_automaton()),
+                };
+                (form, Some(reason))
             }
         };
-        if let Some(most) = options.max_states.filter(|&most| built.state_count() > most) {
-            return Err(
-                slimaut::Limit::Size(format!("the automaton has more than {most} states")).into()
-            );
-        }
         if let Task::Formula(text) = task {
             built.set_name(text.trim());
         }
         let known = task.notes();
-        Ok(Automaton::new(
-            built,
-            Notes { alphabet: known.alphabet.and(self.alphabet), gfm_reason, ..known },
-        ))
+        Ok((built, Notes { alphabet: known.alphabet.and(self.alphabet), gfm_reason, ..known }))
     }
 }
 
@@ -110,7 +129,51 @@ pub fn build(
     recipe: Recipe,
     timeout: Option<f64>,
 ) -> PyOutcome<Automaton> {
-    background::run(py, timeout, |job| recipe.plan(job)?.build(&task, FORMULA, job))
+    background::run(py, timeout, |job| recipe.plan(None, job)?.build(&task, FORMULA, job))
+}
+
+#[derive(IntoPyObject)]
+pub struct FormRecord {
+    initial: usize,
+    epsilon_edges: BTreeMap<usize, Vec<usize>>,
+    accepting_states: Option<Vec<usize>>,
+    hoa: String,
+    dot: String,
+}
+
+/// The form, and its edges that read letters.
+#[pyfunction]
+pub fn build_form(
+    py: Python<'_>,
+    task: Task,
+    recipe: Recipe,
+    shape: (Option<String>, bool, bool),
+    timeout: Option<f64>,
+) -> PyOutcome<(FormRecord, Automaton)> {
+    let (dialect, state_based, complete) = shape;
+    let dialect = dialect.map(|name| name.parse().map_err(Error::Invalid)).transpose()?;
+    background::run(py, timeout, |job| {
+        let plan = recipe.plan(dialect, job)?;
+        let ((mut form, notes), budget) = (plan.form(&task, FORMULA, job)?, &job.budget);
+        if complete {
+            form = form.completed(budget)?;
+        }
+        if state_based {
+            form = form.state_based(budget)?;
+        }
+        plan.check_size(&form)?;
+        let numbers = |states: &[StateId]| Vec::from_iter(states.iter().map(|it| it.index()));
+        let jumps =
+            form.letter_edges().states().map(|at| (at.index(), numbers(form.epsilon_edges(at))));
+        let record = FormRecord {
+            initial: form.letter_edges().initial().first().map_or(0, |state| state.index()),
+            epsilon_edges: jumps.filter(|(_, targets)| !targets.is_empty()).collect(),
+            accepting_states: form.accepting_states().as_deref().map(numbers),
+            hoa: form.to_hoa(&notes.headers(), budget)?,
+            dot: form.to_dot(budget)?,
+        };
+        Ok((record, Automaton::new(form.into_letter_edges(), notes)))
+    })
 }
 
 /// For each task its automaton or its exception. The timeout is for each.
@@ -123,7 +186,7 @@ pub fn build_many(
 ) -> PyOutcome<Vec<Py<PyAny>>> {
     background::budget(timeout)?;
     let results = background::run(py, None, |job| {
-        let plan = recipe.plan(job)?;
+        let plan = recipe.plan(None, job)?;
         let listener = events::listener();
         let one = |(index, task): (usize, &Task)| {
             let mut own = job.part(timeout)?;

@@ -4,6 +4,7 @@
 mod automaton;
 mod background;
 mod building;
+mod comparing;
 mod deciding;
 mod errors;
 mod evaluating;
@@ -34,8 +35,9 @@ mod _native {
     #[pymodule_export]
     use crate::{
         automaton::{Automaton, read_automata},
-        building::{build, build_many, reduce, translate},
+        building::{build, build_form, build_many, reduce, translate},
         command,
+        comparing::compare,
         deciding::{check, simulates, verify},
         evaluating::evaluate,
         learning::learn,
@@ -44,7 +46,7 @@ mod _native {
         picture::draw,
         reaching::reach,
         referee::Referee,
-        solving::{Solved, solve},
+        solving::{Solved, product, solve},
     };
 
     #[pymodule_export]

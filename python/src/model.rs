@@ -43,6 +43,18 @@ impl Model {
         }
     }
 
+    /// For a product of this model, which has its initial states in their order.
+    pub fn of_product(&self, product: &slimaut::mdp::Model) -> Self {
+        let mut own = Self::new(Checker::of_model(product), None);
+        if let Some(distribution) = &self.distribution {
+            let space = StateSpace::new(product);
+            let actions = |state| Vec::from_iter(0..space.action_count(state));
+            own.action_numbers = Some((0..product.state_count()).map(actions).collect());
+            own.distribution = Some(distribution.iter().map(|it| it.1).enumerate().collect());
+        }
+        own
+    }
+
     /// Whether this is the state that a [`DrawnStart`](slimaut::episode::DrawnStart) adds.
     pub fn is_drawn_start(&self, state: usize) -> bool {
         self.action_numbers.as_ref().is_some_and(|all| state == all.len())
@@ -195,6 +207,18 @@ impl Model {
             let size = self.checker.size(Engine::Auto, &job.budget, &|_, _, _| {})?;
             self.note_deadlocks(&size, job);
             Ok((size.states, size.choices, size.transitions))
+        })
+    }
+
+    fn to_drn(&self, py: Python<'_>, timeout: Option<f64>) -> PyOutcome<String> {
+        background::run(py, timeout, |job| {
+            let model = self.checker.model(&job.budget, &|_, _, _| {})?;
+            self.note_deadlocks(&model.size(), job);
+            let faults = model.reward_faults(&job.budget)?.into_iter();
+            job.warn_all(faults.map(|fault| format!("{fault}; these rewards are left out")));
+            let lost = "DRN has initial states, but no distribution over them";
+            job.warn_all(self.distribution.as_ref().map(|_| lost));
+            model.to_drn(&job.budget)
         })
     }
 

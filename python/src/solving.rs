@@ -92,6 +92,21 @@ pub fn solve(py: Python<'_>, question: Question) -> PyOutcome<Solution> {
     })
 }
 
+#[pyfunction]
+pub fn product(py: Python<'_>, question: Question) -> PyOutcome<Model> {
+    background::run(py, question.timeout, |job| {
+        let (model, (query, options)) = (question.model.get(), question.read(job)?);
+        // They were told with the result.
+        job.warnings.clear();
+        Ok(model.of_product(&model.checker.product(
+            &query,
+            &options,
+            &job.budget,
+            &|_, _, _| {},
+        )?))
+    })
+}
+
 const UNWEIGHTED: &str = "a truth value must hold in every initial state, so the initial \
                           distribution plays no part; ask for the probability, and compare that";
 

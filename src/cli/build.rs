@@ -94,7 +94,7 @@ impl Args {
         let (reading, options) = (&self.input.reading, self.options());
         let found = match input {
             Input::Formula(source) => reading.formula.best(
-                &letters::formula(source, job)?,
+                &reading.parse_formula(source, job)?,
                 letters,
                 options,
                 &job.budget,

@@ -36,7 +36,10 @@ pub struct Args {
     /// Also tell whether the automaton accepts exactly the words of this LTL formula
     #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     against: Option<String>,
-    /// Exit with status 1 unless every input is proved GFM, and with --against equivalent too
+    /// The same for the words of the one automaton in this file
+    #[arg(long, value_name = "FILE", conflicts_with = "against")]
+    against_automaton: Option<PathBuf>,
+    /// Exit with status 1 unless every input is proved GFM, and with --against… equivalent too
     #[arg(long)]
     require_gfm: bool,
     /// Use these methods alone [default: all]
@@ -74,7 +77,9 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
     for folder in args.witness.iter().chain(&args.certificate) {
         std::fs::create_dir_all(folder).map_err(|cause| Error::io(folder, cause))?;
     }
-    let against = args.against.as_deref().map(Against::parse).transpose()?;
+    let other = args.against_automaton.iter().map(|path| Against::read(path, &args.input, common));
+    let against =
+        args.against.iter().map(|text| Against::parse(text)).chain(other).next().transpose()?;
     let common = &Common { is_guard: args.require_gfm, ..common.clone() };
     let status = batch::run(args.input.inputs(common), common, |input, job| {
         let (automaton, named_letters) = args.input.reading.automaton_and_alphabet(input, job)?;
@@ -95,8 +100,8 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
                 other => without_certificate(answer, format!("the verdict is {}", other.name())),
             };
         }
-        if let Some(comparison) = comparison {
-            let is_equivalent = against::report(comparison, &mut answer)?;
+        if let Some((against, comparison)) = against.as_ref().zip(comparison) {
+            let is_equivalent = against.report(comparison, &mut answer)?;
             if args.require_gfm && !is_equivalent {
                 answer.status = Status::Unmet;
             }
@@ -119,7 +124,8 @@ fn answer(
     let mut answer = Answer::new(
         format!("{}: {verdict}{how}\n", one_line(&job.name)),
         json!({ "verdict": verdict, "method": method, "engine": check.engine.name() }),
-    );
+    )
+    .with("input_states", automaton.state_count());
     match &check.verdict {
         Verdict::Gfm(_) => return Ok(answer),
         Verdict::NotGfm(witness) => {

@@ -2,7 +2,7 @@
 
 use slimaut::gfm::Gfm;
 use slimaut::ltl::{self, ExternalTranslator, Formula, Letters};
-use slimaut::{Automaton, Budget, Error, Source, best};
+use slimaut::{Automaton, Budget, Error, best};
 
 /// How formulas are translated.
 #[derive(clap::Args, Clone)]
@@ -14,13 +14,6 @@ pub struct FormulaArgs {
 }
 
 impl FormulaArgs {
-    /// A Büchi automaton for the formula in `source`, named by it.
-    pub fn automaton(&self, source: &Source, budget: &Budget) -> Result<Automaton, Error> {
-        let mut automaton = self.translate(&Formula::parse(source)?, budget)?;
-        automaton.set_name(source.text().trim());
-        Ok(automaton)
-    }
-
     /// The smallest GFM automaton found for `formula`, over its propositions.
     pub fn best(
         &self,

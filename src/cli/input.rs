@@ -47,8 +47,11 @@ pub type Inputs = Box<dyn Iterator<Item = Result<Input, Error>> + Send>;
 #[derive(clap::Args, Clone)]
 pub struct Reading {
     /// Remove ε-edges: Rabinizer's, with no label, and Mungojerrie's, which read "epsilon"
-    #[arg(long, alias = "epsilon")]
+    #[arg(long)]
     remove_epsilon: bool,
+    /// An old name of --remove-epsilon
+    #[arg(long, hide = true)]
+    epsilon: bool,
     #[command(flatten)]
     pub formula: FormulaArgs,
 }
@@ -56,8 +59,23 @@ pub struct Reading {
 impl Reading {
     pub fn options(&self, complement: bool) -> ReadOptions {
         let mut options = ReadOptions::default();
-        (options.remove_epsilon, options.complement) = (self.remove_epsilon, complement);
+        options.remove_epsilon = self.remove_epsilon || self.epsilon;
+        options.complement = complement;
         options
+    }
+
+    /// To a user of Owl, `--epsilon` asks for ε-edges. So it draws a warning where it removes none.
+    pub fn note_no_epsilon_edge(&self, job: &mut Job) {
+        let advice = "--epsilon is an old name of --remove-epsilon, and this input has no ε-edge; \
+                      `build --epsilon-edges` writes them";
+        job.warnings.extend(self.epsilon.then(|| advice.to_owned()));
+    }
+
+    /// The formula in `source`. Any warnings go to `job`.
+    pub fn parse_formula(&self, source: &Source, job: &mut Job) -> Result<Formula, Error> {
+        job.warnings.extend(Formula::warnings(source).iter().map(ToString::to_string));
+        self.note_no_epsilon_edge(job);
+        Ok(Formula::parse(source)?)
     }
 
     /// The automaton of `input`. Its name and any warnings go to `job`.
@@ -73,13 +91,18 @@ impl Reading {
     ) -> Result<(Automaton, bool), Error> {
         let source = match input {
             Input::Formula(source) => {
-                job.warnings.extend(Formula::warnings(source).iter().map(ToString::to_string));
-                return Ok((self.formula.automaton(source, &job.budget)?, false));
+                let formula = self.parse_formula(source, job)?;
+                let mut automaton = self.formula.translate(&formula, &job.budget)?;
+                automaton.set_name(input.name());
+                return Ok((automaton, false));
             }
             Input::Automaton(source) => source,
         };
         let parsed = format::parse(source, self.options(false), &job.budget)?;
         job.warnings.extend(parsed.warnings.iter().map(ToString::to_string));
+        if !parsed.had_epsilon_edges {
+            self.note_no_epsilon_edge(job);
+        }
         if let Some(name) = parsed.automaton.name() {
             name.clone_into(&mut job.name);
         }
@@ -149,6 +172,11 @@ impl FromArgMatches for InputArgs {
 }
 
 impl InputArgs {
+    pub fn reads_standard_input(&self) -> bool {
+        let is_piped = |origin: &Origin| matches!(origin, Origin::Automata(path) | Origin::Formulas(path) if path == Path::new("-"));
+        self.origins.is_empty() || self.origins.iter().any(is_piped)
+    }
+
     /// The inputs, each read when it is asked for. With none named, automata from standard input.
     pub fn inputs(&self, common: &Common) -> Inputs {
         let mut origins = self.origins.clone();

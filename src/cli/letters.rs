@@ -34,12 +34,6 @@ impl LetterArgs {
     }
 }
 
-/// The formula in `source`. Any warnings go to `job`.
-pub fn formula(source: &Source, job: &mut Job) -> Result<Formula, Error> {
-    job.warnings.extend(Formula::warnings(source).iter().map(ToString::to_string));
-    Ok(Formula::parse(source)?)
-}
-
 /// The automaton of `input`, for the words of these letters alone.
 pub fn automaton(
     input: &Input,
@@ -51,7 +45,7 @@ pub fn automaton(
         return Ok(letters.restrict(&reading.automaton(input, job)?, &job.budget)?);
     };
     let mut automaton =
-        reading.formula.translate_on(&formula(source, job)?, letters, &job.budget)?;
+        reading.formula.translate_on(&reading.parse_formula(source, job)?, letters, &job.budget)?;
     automaton.set_name(source.text().trim());
     Ok(automaton)
 }

@@ -72,6 +72,9 @@ pub struct Args {
     /// Write the Markov chain of an optimal policy, for Storm to read
     #[arg(long, value_name = "FILE.drn")]
     induced: Option<PathBuf>,
+    /// Write the product with the automaton; on it, 'Pmax=? [ G F "accepting" ]' is the maximum
+    #[arg(long, value_name = "FILE.drn")]
+    product: Option<PathBuf>,
 }
 
 pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
@@ -81,6 +84,7 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
         ("--strategy", "csv", &args.strategy),
         ("--values", "csv", &args.values),
         ("--induced", "drn", &args.induced),
+        ("--product", "drn", &args.product),
     ])?;
     args.subject.check_outputs(&[("--plot", "svg", &args.plot)])?;
     let subject = Subject::new(&args.subject, file_flag, common)?;

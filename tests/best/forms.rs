@@ -227,6 +227,23 @@ fn the_json_tells_the_shape() {
 }
 
 #[test]
+fn the_old_flag_epsilon_removes_edges_and_warns_where_there_are_none() {
+    let warns = |arguments: &[&str], input: &str| {
+        let run = slimaut_with_input(&[arguments, &["--epsilon"]].concat(), input).expect(0);
+        run.stderr.contains("`build --epsilon-edges` writes them")
+    };
+    for (formula, dialect) in
+        [("FG a", "rabinizer"), ("FG a", "mungojerrie"), ("GF a", "rabinizer")]
+    {
+        let found = built(&[formula, "--epsilon-edges", dialect]);
+        assert_eq!(warns(&["build"], found["hoa"].as_str().unwrap()), formula == "GF a");
+    }
+    for command in [&["build"][..], &["translate"], &["check"], &["solve", "data/cases/trip.nm"]] {
+        assert!(warns(&[command, &["-f", "F home"]].concat(), ""), "{command:?}");
+    }
+}
+
+#[test]
 fn a_combination_that_cannot_be_met_is_an_error() {
     for (flags, status, cause) in [
         ("--limit-deterministic --forgiving", 2, "both forgiving and limit-deterministic"),

@@ -441,6 +441,51 @@ fn against_reports_the_language_beside_the_verdict() {
 }
 
 #[test]
+fn against_automaton_compares_with_the_one_automaton_of_a_file() {
+    let run = |other: &str, flags: &[&str]| {
+        let arguments = ["check", "--json", "data/examples/fga.hoa", "--against-automaton", "-"];
+        slimaut_with_input(&[&arguments, flags].concat(), other)
+    };
+    let built = |flags: &[&str]| slimaut(&[&["build", "-f"], flags].concat()).stdout;
+    let silent = built(&["FG a", "--epsilon-edges", "rabinizer"]);
+    let same = run(&silent, &["--remove-epsilon", "--require-gfm"]).expect(0).json().remove(0);
+    assert_eq!((&same["equivalent"], &same["input_states"]), (&json!(true), &json!(2)));
+    for (formula, is_accepted) in [("G a", true), ("GF a", false)] {
+        let found = run(&built(&[formula]), &["--require-gfm"]).expect(1).json().remove(0);
+        assert_eq!(found["word_accepted"], is_accepted);
+    }
+    for (other, flags, cause) in [
+        (&*silent.repeat(2), &["--remove-epsilon"][..], "has several"),
+        ("", &[], "no input"),
+        (&silent, &[], "<stdin>:"),
+        (&silent, &["-"], "only once"),
+        (&silent, &["--against", "a"], "cannot be used with"),
+    ] {
+        assert!(run(other, flags).expect(2).stderr.contains(cause), "{cause}");
+    }
+    // In BA, each letter is one proposition and no other.
+    let ba = "[0]\na,[0]->[0]\nb,[0]->[0]\na,[0]->[1]\na,[1]->[1]\n[1]\n";
+    assert_eq!(run(ba, &[]).expect(0).json()[0]["equivalent"], true);
+}
+
+#[test]
+fn two_automata_differ_just_if_their_formulas_do() {
+    let (budget, mut same) = (&Budget::unlimited(), 0);
+    let formula = || strategies::formula(2, 3);
+    for_all(200, (formula(), select(&["&", "|", "U"][..]), formula()), |(first, sign, second)| {
+        let second = format!("({second}) {sign} ({first})").parse().unwrap();
+        let own = slimaut::ltl::translate(&first.parse().unwrap(), budget).unwrap();
+        let other = slimaut::ltl::translate(&second, budget).unwrap();
+        let other = slimaut::build(&other, Construction::Slim, None, budget).unwrap();
+        let found = gfm::compare_automata(&own, &other, &slimaut::Guard::TRUE, budget).unwrap();
+        let expected = gfm::compare(&own, &second, &slimaut::Guard::TRUE, budget).unwrap();
+        assert_eq!(found.is_none(), expected.is_none());
+        same += usize::from(found.is_none());
+    });
+    assert!((20..180).contains(&same), "{same}");
+}
+
+#[test]
 fn an_automaton_with_no_word_draws_a_warning() {
     let unmarked = std::fs::read_to_string(data("examples/fga.hoa")).unwrap().replace("{0}", "");
     assert!(slimaut_with_input(&["check"], unmarked).expect(0).stderr.contains("accepts no word"));

@@ -11,6 +11,7 @@ mod mutation;
 mod numerics;
 mod pitfalls;
 mod plain;
+mod product;
 mod properties;
 mod published;
 mod quotients;

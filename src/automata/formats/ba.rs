@@ -112,7 +112,7 @@ pub(super) fn parse(source: &Source, budget: &Budget) -> Result<Parsed, Error> {
             is_accepting[from],
         );
     }
-    Ok(Parsed { automaton, named_letters: true, warnings })
+    Ok(Parsed { automaton, named_letters: true, had_epsilon_edges: false, warnings })
 }
 
 /// States named `[0]`, `[1]`, … keep their numbers; others are numbered as they appear.

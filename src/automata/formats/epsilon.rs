@@ -27,6 +27,16 @@ struct EpsilonPath {
     colour: MarkSet,
 }
 
+/// Whether [`remove`] finds an ε-edge.
+pub(super) fn has_any(marked: &Marked, silent: &[MarkedEdge], proposition: Option<PropId>) -> bool {
+    let needs = |epsilon: PropId, edge: &MarkedEdge| {
+        let (without, with) = edge.guard.cofactors(epsilon);
+        !with.implies(&without)
+    };
+    !silent.is_empty()
+        || proposition.is_some_and(|it| marked.edges.iter().any(|edge| needs(it, edge)))
+}
+
 /// Replaces each path of ε-edges and one ordinary edge by a single edge with all their marks. The
 /// letter is known when an ε-edge is chosen, so GFM-ness is kept.
 ///

@@ -133,6 +133,11 @@ impl Form {
         &self.automaton
     }
 
+    /// [`Form::letter_edges`], without the rest.
+    pub fn into_letter_edges(self) -> Automaton {
+        self.automaton
+    }
+
     /// The targets of the ε-edges of `state`. No ε-edge is accepting.
     pub fn epsilon_edges(&self, state: StateId) -> &[StateId] {
         self.extras.jumps(state)

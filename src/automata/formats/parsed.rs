@@ -22,6 +22,8 @@ pub struct Parsed {
     pub automaton: Automaton,
     /// Whether it came as BA or with `Alphabet:`, so that each proposition stands for one letter.
     pub named_letters: bool,
+    /// Whether [`ReadOptions::remove_epsilon`] has found any to remove.
+    pub had_epsilon_edges: bool,
     /// Things that the user should know.
     pub warnings: Vec<InputError>,
 }

@@ -1,11 +1,15 @@
-//! Language equivalence of an automaton and a formula, as two inclusions.
+//! Language equivalence of an automaton and a formula or another automaton, as two inclusions.
 //!
 //! A word too many is one that it shares with the negated formula: an emptiness check. A word too
 //! few is an accepting run of the formula's automaton beside which no run of this one accepts. For
 //! that it is determinised on the fly with Safra trees, and fair simulation prunes the search.
+//! Another automaton has no negation at hand, so each of the two is searched for the other's words.
+
+use std::collections::VecDeque;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use slimaut_symbolic::TooLarge;
 
 use super::chain::Lasso;
 use super::history::{History, ThreadLink, TreeColour};
@@ -14,26 +18,27 @@ use super::paths::ShortestPaths;
 use super::sampler::Sampler;
 use super::trimmed::Trimmed;
 use crate::automata::algebra::combine;
-use crate::automata::algebra::edges::map_edges;
+use crate::automata::algebra::edges::map_guards;
 use crate::automata::algebra::generalised::Counting;
+use crate::automata::formats::share_letters;
 use crate::automata::game::parity::{self, Arena, Player};
 use crate::automata::game::{JointAnswer, Pairs, Players, classic_wins};
 use crate::automata::ltl::{self, Formula};
-use crate::{Automaton, Budget, Edge, Error, Guard, Limit, StateId};
+use crate::{Automaton, Budget, Error, Guard, Limit, StateId};
 
 /// The first try of the complete search gets this many steps, which settle a small automaton. So do
 /// the drawn words that come next, and show most slips of a large one.
 const QUICK_STEPS: u64 = 200_000;
 
-/// A word that tells an automaton from a formula.
+/// A word that tells an automaton from a formula, or from another automaton.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Difference {
     /// The word.
     pub word: Lasso,
-    /// The propositions of its letters: the automaton's, and then the formula's other ones.
+    /// The propositions of its letters: the automaton's, and then the other ones.
     pub propositions: Vec<String>,
-    /// True if the automaton accepts it and the formula fails on it; false for the reverse.
+    /// True if the automaton accepts it and the other side does not; false for the reverse.
     pub is_accepted: bool,
 }
 
@@ -61,16 +66,10 @@ pub fn compare(
 ) -> Result<Option<Difference>, Error> {
     automaton.validate()?;
     let translated = |formula: &Formula| {
-        let all =
-            ltl::translate(formula, budget)?.over_propositions(automaton.propositions(), budget)?;
-        let kept = map_edges(&all, |_, edge| {
-            Some(Edge { guard: edge.guard.and(letters), ..*edge }).filter(|it| !it.guard.is_false())
-        });
-        kept.validate().map(|()| kept)
+        restricted(&ltl::translate(formula, budget)?, automaton.propositions(), letters, budget)
     };
     let wanted = translated(formula)?;
-    let propositions = wanted.propositions().to_vec();
-    let own = automaton.over_propositions(&propositions, budget)?.with_one_initial_state();
+    let own = automaton.over_propositions(wanted.propositions(), budget)?.with_one_initial_state();
     let unwanted = translated(&formula.negated())?.with_one_initial_state();
     let (positive, negative) = (wanted.state_count(), unwanted.state_count());
     log::info!("comparing with the formula's {positive} states, and its negation's {negative}");
@@ -81,13 +80,63 @@ pub fn compare(
             None => return Ok(None),
         },
     };
-    let accepts = |automaton: &Automaton| automaton.accepts(&word.prefix, &word.cycle);
-    if (accepts(&own), accepts(&wanted)) != (is_accepted, !is_accepted) {
-        return Err(
-            Limit::Internal("a word that should tell them apart does not".to_owned()).into()
-        );
+    Difference::checked(word, is_accepted, [&own, &wanted]).map(Some)
+}
+
+/// [`compare`] for the words that `other` accepts.
+///
+/// # Errors
+/// As [`compare`].
+pub fn compare_automata(
+    automaton: &Automaton,
+    other: &Automaton,
+    letters: &Guard,
+    budget: &Budget,
+) -> Result<Option<Difference>, Error> {
+    automaton.validate()?;
+    let other = restricted(other, automaton.propositions(), letters, budget)?;
+    let own = restricted(automaton, other.propositions(), letters, budget)?;
+    let [own, other] = [own, other].map(|it| it.trimmed().with_one_initial_state());
+    // The two searches take turns, as one may find a word long before the other ends.
+    let (mut open, mut steps) = (VecDeque::from([true, false]), 4 * QUICK_STEPS);
+    while let Some(is_accepted) = open.pop_front() {
+        let (lacking, having) = if is_accepted { (&other, &own) } else { (&own, &other) };
+        let turn = if open.is_empty() { u64::MAX } else { steps };
+        let search = |budget: &Budget| missing_word(lacking, having, budget);
+        match budget.attempt_with(turn, TooLarge::Fails, search)? {
+            Some(Some(word)) => {
+                return Difference::checked(word, is_accepted, [&own, &other]).map(Some);
+            }
+            Some(None) => {}
+            None => open.push_back(is_accepted),
+        }
+        steps = steps.saturating_mul(2);
     }
-    Ok(Some(Difference { word: word.shortened(), propositions, is_accepted }))
+    Ok(None)
+}
+
+impl Difference {
+    fn checked(word: Lasso, is_accepted: bool, sides: [&Automaton; 2]) -> Result<Self, Error> {
+        if sides.map(|side| side.accepts(&word.prefix, &word.cycle)) != [is_accepted, !is_accepted]
+        {
+            let cause = "a word that should tell them apart does not";
+            return Err(Limit::Internal(cause.to_owned()).into());
+        }
+        let propositions = sides[0].propositions().to_vec();
+        Ok(Self { word: word.shortened(), propositions, is_accepted })
+    }
+}
+
+/// `automaton` over propositions that start with `first`, and on `letters` alone.
+fn restricted(
+    automaton: &Automaton,
+    first: &[String],
+    letters: &Guard,
+    budget: &Budget,
+) -> Result<Automaton, Limit> {
+    let all = automaton.over_propositions(first, budget)?;
+    let kept = map_guards(&all, |guard| guard.and_within(letters, budget))?;
+    kept.validate().map(|()| kept)
 }
 
 /// [`compare`] for an automaton with [named letters](crate::format::Parsed::named_letters): only
@@ -101,13 +150,40 @@ pub fn compare_on_named_letters(
     budget: &Budget,
 ) -> Result<Option<Difference>, Error> {
     let with_all_letters = Automaton::new(formula.propositions().to_vec());
-    let automaton = crate::automata::formats::share_letters(automaton, &with_all_letters, budget)?;
+    let automaton = share_letters(automaton, &with_all_letters, budget)?;
+    compare(&automaton, formula, &one_at_a_time(&automaton), budget)
+}
+
+/// [`compare_automata`] where one or both have named letters, as the flag beside each tells.
+///
+/// # Errors
+/// As [`compare`].
+pub fn compare_automata_on_named_letters(
+    (automaton, is_named): (&Automaton, bool),
+    (other, is_other_named): (&Automaton, bool),
+    budget: &Budget,
+) -> Result<Option<Difference>, Error> {
+    let widened = |own: &Automaton, rest: &Automaton, is_named| match is_named {
+        true => share_letters(own, rest, budget),
+        false => own.over_propositions(share_letters(own, rest, budget)?.propositions(), budget),
+    };
+    let own = widened(automaton, other, is_named)?;
+    compare_automata(
+        &own,
+        &widened(other, automaton, is_other_named)?,
+        &one_at_a_time(&own),
+        budget,
+    )
+}
+
+/// The letters in which just one of the propositions of `automaton` holds.
+fn one_at_a_time(automaton: &Automaton) -> Guard {
     let (mut none, mut one) = (Guard::TRUE, Guard::FALSE);
     for letter in (0..automaton.propositions().len()).rev() {
         let holds = Guard::proposition(crate::PropId::new(letter));
         (none, one) = (none.minus(&holds), one.minus(&holds).or(&none.and(&holds)));
     }
-    compare(&automaton, formula, &one, budget)
+    one
 }
 
 fn common_word(

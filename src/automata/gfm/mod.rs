@@ -52,7 +52,10 @@ mod witness;
 
 pub use certify::Certificate;
 pub use chain::Lasso;
-pub use language::{Difference, compare, compare_on_named_letters};
+pub use language::{
+    Difference, compare, compare_automata, compare_automata_on_named_letters,
+    compare_on_named_letters,
+};
 pub use options::{CheckOptions, Method};
 pub use portfolio::check;
 #[doc(hidden)]

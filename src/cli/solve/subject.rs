@@ -204,6 +204,9 @@ impl<'a> Subject<'a> {
 
     /// What an input asks. A name that the model lacks is an error before any state is listed.
     pub fn query(&self, input: &Input, checker: &Checker, job: &mut Job) -> Result<Query, Error> {
+        if let Input::Formula(_) = input {
+            self.args.reading.note_no_epsilon_edge(job);
+        }
         let query = match (input, self.places.get(&self.locate(job).1)) {
             (_, Some(place)) => checker.file_query(place.index, &job.budget)?,
             (Input::Formula(source), _) => checker.query(source, &job.budget)?,

@@ -61,6 +61,12 @@ impl PropertyWork<'_> {
         }
         self.report(&found, job)?;
         self.write_files(&mut found, job)?;
+        if let Some(path) = &self.args.product {
+            let product = self.checker.product(self.query, &bare, &job.budget, observer)?;
+            let faults = product.reward_faults(&job.budget)?.into_iter();
+            job.warnings.extend(faults.map(|it| format!("{it}; the product lacks these rewards")));
+            product.write_drn(path, &job.budget)?;
+        }
         let answer = std::mem::take(&mut job.so_far);
         let Some(solution) = self.args.as_given.then(|| found.solution()).flatten() else {
             return Ok(answer);

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::allowances::{QUICKLY_LISTED, SHARE_FOR_WHOLE, STEPS_FOR_PART, WORTH_RETRYING};
 use super::answer::Answer;
 use super::explicit::{Checkpoints, Evaluation};
+use super::no_answer::NoAnswer;
 use super::options::{Explore, Options};
 use super::plan::{EnginePlan, Engines, ListedPart, ModelForm};
 use super::race::EngineJob;
@@ -15,7 +16,7 @@ use crate::automata::ltl::ExternalTranslator;
 use crate::models::expr::Estimate;
 use crate::models::formats::{PropertyFile, Vocabulary, parse_by_content, read_by_name};
 use crate::models::model::{Model, Observer, Origin, Program, Size};
-use crate::models::query::{Goal, Query};
+use crate::models::query::{Direction, Goal, Objective, Query};
 use crate::{Automaton, Budget, Engine, Error, InputError, Limit, Source};
 
 /// Reads and answers queries about one model, whose states it lists at most once in full.
@@ -233,6 +234,42 @@ impl Checker {
         self.check_maker(query)?;
         let (model, options) = (self.model(budget, observer)?, Options::default());
         Evaluation::new(query, &options, model, budget, observer).model_with_propositions()
+    }
+
+    /// The [product](Model::product) of the whole model with the automaton that `options` choose
+    /// for the outermost `P` operator. Each proposition of that is a label of the product.
+    ///
+    /// # Errors
+    /// As [`Checker::answer`], and unless the query has one such operator, about a maximum or on a
+    /// Markov chain.
+    pub fn product(
+        &self,
+        query: &Query,
+        options: &Options,
+        budget: &Budget,
+        observer: Observer<'_>,
+    ) -> Result<Model, Error> {
+        options.check()?;
+        self.check_maker(query)?;
+        let refusal = |cause: &str| Err(Error::Invalid(format!("a product needs {cause}")));
+        let objective = match query.objective() {
+            _ if options.explore == Some(Explore::Needed) => {
+                return refusal("the whole model, not --explore needed");
+            }
+            None => return refusal("a property with one outermost `P` operator, and no filter"),
+            Some(own) if self.vocabulary.signature.is_chain => {
+                &Objective { direction: Direction::Max, ..own.clone() }
+            }
+            Some(own) => own,
+        };
+        let plan = EnginePlan::for_size(options.engine, self.holding)?.listing("a product");
+        let explicit = &|budget: &Budget| self.model(budget, observer);
+        let job = EngineJob { plan, program: self.program.as_ref(), explicit, observer };
+        let whole = job.run(budget, &|_| Err(NoAnswer::Declined))?;
+        let model =
+            Evaluation::new(query, options, whole, budget, observer).model_with_propositions()?;
+        let labelling = model.labelling(objective.goal.propositions(), budget)?;
+        model.product(&options.recipe().property(objective, Some(&labelling), budget)?, budget)
     }
 
     /// The number that a learner on [`Checker::model_for`] is measured against.

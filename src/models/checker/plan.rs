@@ -78,12 +78,8 @@ impl EnginePlan {
         } else {
             options.engine
         };
-        let engines = match (Self::for_size(asked, holding)?.engines, need_for_list(query, options))
-        {
-            (Engines::Symbolic, Some(need)) => Engines::CountThenList(need),
-            (Engines::Race, Some(need)) => Engines::CountWhileListing(need),
-            (engines, _) => engines,
-        };
+        let plan = Self::for_size(asked, holding)?;
+        let engines = need_for_list(query, options).map_or(plan, |need| plan.listing(need)).engines;
         let extent = if holding != ModelForm::Commands || !part_is_enough(query, options, budget)? {
             ListedPart::Whole
         } else if options.explore.is_none() && (query.is_plain() || options.policy) {
@@ -94,6 +90,16 @@ impl EnginePlan {
             ListedPart::Needed
         };
         Ok(Self { engines, extent })
+    }
+
+    /// The plan where `need` takes a list of the states.
+    pub fn listing(self, need: &'static str) -> Self {
+        let engines = match self.engines {
+            Engines::Symbolic => Engines::CountThenList(need),
+            Engines::Race => Engines::CountWhileListing(need),
+            engines => engines,
+        };
+        Self { engines, ..self }
     }
 
     pub fn for_size(asked: Engine, holding: ModelForm) -> Result<Self, Error> {

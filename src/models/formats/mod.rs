@@ -2,6 +2,7 @@
 //! languages, DRN, and `.tra` with the files beside it.
 
 mod drn;
+mod drn_writer;
 mod lines;
 mod parts;
 mod prism;
@@ -17,6 +18,7 @@ use self::reward_files::RewardFile;
 use crate::models::model::Model;
 use crate::{Budget, Error, Source};
 
+pub(crate) use self::drn_writer::DrnText;
 pub use self::prism::PropertyFile;
 pub(crate) use self::prism::Vocabulary;
 

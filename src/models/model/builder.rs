@@ -209,19 +209,30 @@ impl ModelBuilder {
         let by_choice = (0..).zip(of_choice).flat_map(|(state, row)| {
             (0..).zip(row).map(move |(choice, &reward)| (state, Some(choice), reward))
         });
-        let mut earnings = Vec::new();
-        for (state, choice, reward) in own.chain(by_choice).filter(|it| it.2 != 0.0) {
+        let all = own.chain(by_choice);
+        for (state, _, reward) in all.clone() {
             check_reward(reward)
                 .map_err(|cause| refusal(format!("in the state {state}: {cause}")))?;
-            earnings.push(Earning {
-                state,
-                choice,
-                share: None,
-                spelling: self.spellings.of_double(reward).0,
-            });
         }
-        self.rewards.push((RewardStructure { name: name.to_owned(), fault: None }, earnings));
+        self.rewards.push((RewardStructure { name: name.to_owned(), fault: None }, Vec::new()));
+        let structure = self.rewards.len() - 1;
+        all.for_each(|(state, choice, reward)| self.earn(structure, state, choice, reward));
         Ok(())
+    }
+
+    /// Adds a reward that has been checked to a structure: for a choice, or with `None` for a state.
+    pub(crate) fn earn(
+        &mut self,
+        structure: usize,
+        state: usize,
+        choice: Option<usize>,
+        reward: f64,
+    ) {
+        if reward != 0.0 {
+            let (state, choice) = (state as u32, choice.map(|choice| choice as u32));
+            let spelling = self.spellings.of_double(reward).0;
+            self.rewards[structure].1.push(Earning { state, choice, share: None, spelling });
+        }
     }
 
     /// For each state, how many choices it has been given.

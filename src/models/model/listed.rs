@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 use indexmap::IndexMap;
 
 use super::program::Program;
-use super::signature::Signature;
+use super::signature::{Definition, STATE_NUMBER, Signature};
 use super::spellings::{ListedShare, Spellings};
 use super::transitions::Transitions;
 
@@ -107,6 +107,13 @@ impl Model {
 
     pub(crate) fn signature(&self) -> &Arc<Signature> {
         &self.signature
+    }
+
+    /// Whether its states have nothing but their numbers, which properties know as [`STATE_NUMBER`].
+    pub(crate) fn has_state_number(&self) -> bool {
+        let definition = self.signature.definitions.get(STATE_NUMBER);
+        self.signature.variables.are_only_numbered()
+            && matches!(definition, Some(Definition::StateNumber | Definition::Expression(..)))
     }
 
     pub(crate) fn origin(&self) -> &Origin {

@@ -37,7 +37,7 @@ pub use self::program::Program;
 pub(crate) use self::program::{Command, RewardItem, RewardItems, Synchronisation, Update};
 pub(crate) use self::progress::STATES_PER_REPORT;
 pub use self::progress::{Observer, Stage};
-pub(crate) use self::rewards::{Measure, check_reward};
+pub(crate) use self::rewards::{Measure, RewardTable, check_reward};
 pub(crate) use self::signature::{Definition, RewardStructure, STATE_NUMBER, Signature};
 pub use self::size::Size;
 pub(crate) use self::spellings::Spellings;

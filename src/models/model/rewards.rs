@@ -7,7 +7,7 @@ use super::listed::{Earning, GivenList, Model, Origin};
 use super::program::{Program, RewardItems};
 use super::successors::Successors;
 use crate::models::expr::{Fraction, Number, Operator, Scalar, Type, distribution};
-use crate::{Budget, Error, Limit};
+use crate::{Budget, Error, InputError, Limit};
 
 /// What an expectation adds up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,6 +17,16 @@ pub(crate) enum Measure {
     /// 1 for each step.
     Steps,
 }
+
+/// The rewards of one structure.
+pub(crate) struct RewardTable {
+    pub of_state: Vec<f64>,
+    /// By the choices of the matrix: the expected reward, without that of the state.
+    pub of_action: Vec<f64>,
+}
+
+/// The name of a structure, and its rewards or why it has none.
+type NamedTable<'a> = (&'a str, Result<RewardTable, InputError>);
 
 pub(crate) fn check_reward(reward: f64) -> Result<(), String> {
     match reward {
@@ -208,6 +218,37 @@ impl Model {
             (Earner::new(self, measure, budget), Vec::with_capacity(self.choice_count()));
         (0..self.state_count()).try_for_each(|state| earner.of_choices(state, &mut all))?;
         Ok(all)
+    }
+
+    pub(crate) fn reward_tables(&self, budget: &Budget) -> Result<Vec<NamedTable<'_>>, Error> {
+        let table = |structure: usize| {
+            budget.reserve(8 * (self.state_count() + self.choice_count()))?;
+            let mut earner = Earner::new(self, Measure::Rewards(structure), budget);
+            let (mut of_state, mut of_action) = (Vec::new(), Vec::new());
+            for state in 0..self.state_count() {
+                of_state.push(earner.of_state(state)?);
+                earner.of_actions(state, 0.0, &mut of_action)?;
+            }
+            Ok(RewardTable { of_state, of_action })
+        };
+        let mut tables = Vec::new();
+        for (place, structure) in self.signature().rewards.iter().enumerate() {
+            let table =
+                match structure.fault.clone().map_or_else(|| table(place), |it| Err(it.into())) {
+                    Err(Error::Input(fault)) => Err(fault),
+                    table => Ok(table?),
+                };
+            tables.push((&*structure.name, table));
+        }
+        Ok(tables)
+    }
+
+    /// For each reward structure that cannot be used, such as one with a negative reward, the cause.
+    ///
+    /// # Errors
+    /// At a limit.
+    pub fn reward_faults(&self, budget: &Budget) -> Result<Vec<InputError>, Error> {
+        Ok(self.reward_tables(budget)?.into_iter().filter_map(|(_, table)| table.err()).collect())
     }
 
     /// For each state and one of its actions, the rewards of the two apart.

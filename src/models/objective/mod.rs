@@ -5,6 +5,7 @@ mod conjunction;
 mod formula;
 mod method;
 mod product;
+mod product_model;
 mod property;
 mod reward;
 mod stepper;

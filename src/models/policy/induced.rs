@@ -1,22 +1,15 @@
 //! The Markov chain that a policy leaves of a model, in Storm's DRN format.
 
-use std::fmt::Write;
 use std::path::Path;
 
-use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
 use super::chain::{Chain, Move};
 use super::strategy::Strategy;
 use crate::files::write_whole;
-use crate::models::expr::Expression;
-use crate::models::model::{Definition, Measure, Model, STATE_NUMBER};
+use crate::models::formats::DrnText;
+use crate::models::model::Measure;
 use crate::{Budget, Error, Limit, StateId};
-
-fn is_identifier(name: &str) -> bool {
-    name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
-        && name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_')
-}
 
 impl Strategy<'_> {
     /// The chain as DRN. Its states are the pairs of a model state and a memory that the policy
@@ -31,66 +24,20 @@ impl Strategy<'_> {
     pub fn to_drn(&self, budget: &Budget) -> Result<String, Error> {
         let mut actions = Vec::new();
         let (model, chain) = (&self.model, self.chain(&mut actions, budget)?);
-        let mut head = "// The Markov chain of a policy, written by slimaut\n".to_owned();
-        let Labels { names, of_state } = self.labels(&mut head, budget)?;
+        let structure = self.reward.map(|measure| match measure {
+            Measure::Steps => "steps",
+            Measure::Rewards(place) => &model.signature().rewards[place].name,
+        });
+        let title = "The Markov chain of a policy, written by slimaut";
+        let mut text = DrnText::new(model, title, structure.as_slice(), budget)?;
         let taken = chain.pairs().map(|pair| pair.0).zip(actions);
         let rewards = self.reward.map(|it| model.rewards_apart(it, taken, budget)).transpose()?;
-        let reward = |number: usize, part: usize| match &rewards {
-            Some(all) => format!(" [{}]", all.get(number).map_or(0.0, |both| both[part])),
-            None => String::new(),
-        };
-        let (mut body, mut is_seen) = (String::new(), vec![false; names.len()]);
-        // Writing to a string cannot fail.
         for (number, &(state, _)) in chain.pairs().enumerate() {
-            let _ = write!(
-                body,
-                "state {number}{}{}",
-                reward(number, 0),
-                if number < model.initial_count() { " init" } else { "" }
-            );
-            let own = &of_state[of_state.partition_point(|it| it.0 < state)..];
-            for &(_, label) in own.iter().take_while(|it| it.0 == state) {
-                is_seen[label] = true;
-                let _ = write!(body, " {}", names[label]);
-            }
-            let _ = writeln!(
-                body,
-                "\n//[{}]\n\taction 0{}",
-                valuation(model, state),
-                reward(number, 1)
-            );
-            for (target, probability) in chain.graph().branches(number) {
-                budget.spend(8)?;
-                let _ = writeln!(body, "\t\t{target} : {probability}");
-            }
+            let reward = |part: usize| rewards.iter().map(move |all| all[number][part]);
+            text.state(state, number < model.initial_count(), reward(0));
+            text.choice("0", reward(1), chain.graph().branches(number))?;
         }
-        // DRN cannot declare a label, so those that never hold go on a state that is never reached.
-        let unseen = names.iter().zip(is_seen).filter(|(_, is_seen)| !is_seen);
-        let unseen: Vec<&str> = unseen.map(|(name, _)| name.as_str()).collect();
-        let mut count = chain.graph().state_count();
-        if !unseen.is_empty() {
-            let (unseen, variables) = (unseen.join(" "), valuation(model, 0));
-            let _ = writeln!(head, "// State {count} is unreachable, and only declares labels");
-            let none = reward(count, 0);
-            let _ = writeln!(
-                body,
-                "state {count}{none} {unseen}\n//[{variables}]\n\taction 0{none}\n\t\t{count} : 1"
-            );
-            count += 1;
-        }
-        let structure = match self.reward {
-            None => String::new(),
-            Some(Measure::Steps) => "steps".to_owned(),
-            Some(Measure::Rewards(place)) => match &*model.signature().rewards[place].name {
-                "" => "reward".to_owned(),
-                name => name.replace(char::is_whitespace, "_"),
-            },
-        };
-        budget.reserve(body.len())?;
-        Ok(format!(
-            "{head}@type: DTMC\n@parameters\n\n@reward_models\n{structure}\n@nr_states\n{count}\n\
-             @nr_choices\n{count}\n@model\n{body}"
-        ))
+        Ok(text.finish(true)?)
     }
 
     /// Writes [`Strategy::to_drn`] to a file, whole or not at all.
@@ -118,73 +65,5 @@ impl Strategy<'_> {
             actions.push(action);
             Ok([Move::new(action, next)])
         })
-    }
-
-    /// A new name is explained in `comments`.
-    fn labels(&self, comments: &mut String, budget: &Budget) -> Result<Labels, Error> {
-        let (model, rows) = (&self.model, self.model.public_order());
-        let signature = model.signature();
-        let mut all: IndexSet<&str> =
-            signature.labels.keys().chain(model.given.keys()).map(|it| &**it).collect();
-        all.extend((model.deadlock_count() > 0).then_some("deadlock"));
-        let mut fresh =
-            (0..).map(|number| format!("ap{number}")).filter(|new| !all.contains(&**new));
-        let mut labels = Labels { names: Vec::new(), of_state: Vec::new() };
-        for (label, &name) in all.iter().enumerate() {
-            let states: Vec<usize> = match (model.given.get(name), signature.labels.get(name)) {
-                (Some(states), _) => states.ones().collect(),
-                (None, None) => {
-                    (0..model.state_count()).filter(|&it| model.is_deadlock(it)).collect()
-                }
-                // A listed model may have a label for each state, so not all states are tried.
-                (None, Some(Expression::Among { ranges, .. }))
-                    if signature.variables.is_numbered =>
-                {
-                    ranges
-                        .iter()
-                        .flat_map(|it| &rows[it.0 as usize..=it.1 as usize])
-                        .copied()
-                        .collect()
-                }
-                (None, Some(condition)) => {
-                    let labelling =
-                        model.labelling_by(std::slice::from_ref(condition), &[], budget)?;
-                    labelling.unwrap_or_default().states_with(0).ones().collect()
-                }
-            };
-            budget.spend(1 + states.len())?;
-            labels.of_state.extend(states.into_iter().map(|state| (state, label)));
-            // A run may return to an initial state of the model without being in one of the chain.
-            labels.names.push(if is_identifier(name) && name != "init" {
-                name.to_owned()
-            } else {
-                let new = fresh.next().unwrap_or_default();
-                let escaped = name.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n");
-                let _ = writeln!(comments, "// label \"{new}\" is the proposition \"{escaped}\"");
-                new
-            });
-        }
-        labels.of_state.sort_unstable();
-        Ok(labels)
-    }
-}
-
-struct Labels {
-    names: Vec<String>,
-    /// Sorted pairs of a state and the place of a label that holds there.
-    of_state: Vec<(usize, usize)>,
-}
-
-/// The variables of a state. The chain numbers its states anew, so the old number is one of them.
-fn valuation(model: &Model, state: usize) -> String {
-    let (signature, text) = (model.signature(), model.describe(state));
-    let is_named = matches!(
-        signature.definitions.get(STATE_NUMBER),
-        Some(Definition::StateNumber | Definition::Expression(..))
-    );
-    if signature.variables.are_only_numbered() && is_named {
-        format!("{STATE_NUMBER}={text}")
-    } else {
-        text
     }
 }

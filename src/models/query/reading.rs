@@ -1,5 +1,7 @@
 //! Evaluates the expressions of a query in listed states.
 
+use indexmap::IndexMap;
+
 use super::question::Column;
 use crate::models::expr::{Expression, Number, Scalar, Undefined, Variables};
 use crate::models::model::{Labeller, Labelling, Model};
@@ -120,5 +122,38 @@ impl Model {
             }
         }
         Ok(Some(labeller.labelling))
+    }
+
+    /// Its labels, the propositions that were computed beforehand, and `deadlock` if there is one;
+    /// each with its states.
+    pub(crate) fn label_states(
+        &self,
+        budget: &Budget,
+    ) -> Result<IndexMap<&str, Vec<usize>>, Error> {
+        let (signature, rows, mut all) = (self.signature(), self.public_order(), IndexMap::new());
+        let names = signature.labels.keys().chain(self.given.keys()).map(|name| &**name);
+        for name in names.chain((self.deadlock_count() > 0).then_some("deadlock")) {
+            let states: Vec<usize> = match (self.given.get(name), signature.labels.get(name)) {
+                (Some(states), _) => states.ones().collect(),
+                (None, None) => {
+                    (0..self.state_count()).filter(|&it| self.is_deadlock(it)).collect()
+                }
+                // A listed model may have a label for each state, so not all states are tried.
+                (None, Some(Expression::Among { ranges, .. }))
+                    if signature.variables.is_numbered =>
+                {
+                    let own = ranges.iter().flat_map(|it| &rows[it.0 as usize..=it.1 as usize]);
+                    own.copied().collect()
+                }
+                (None, Some(condition)) => {
+                    let labelling =
+                        self.labelling_by(std::slice::from_ref(condition), &[], budget)?;
+                    labelling.unwrap_or_default().states_with(0).ones().collect()
+                }
+            };
+            budget.spend(1 + states.len())?;
+            all.insert(name, states);
+        }
+        Ok(all)
     }
 }

@@ -27,6 +27,7 @@ pub(super) fn parse(
         body::parse(&mut tokens, &header, options.remove_epsilon)?;
     let named_letters = header.alphabet.has_named_letters();
     let (epsilon, declared_at) = header.alphabet.epsilon.unzip();
+    let had_epsilon_edges = options.remove_epsilon && epsilon::has_any(&marked, &silent, epsilon);
     if options.remove_epsilon {
         marked = epsilon::remove(marked, silent, epsilon, budget)?;
     } else if let Some(span) = declared_at {
@@ -42,5 +43,5 @@ pub(super) fn parse(
     if let Some(name) = header.name {
         automaton.set_name(name);
     }
-    Ok(Parsed { automaton, named_letters, warnings: header.warnings })
+    Ok(Parsed { automaton, named_letters, had_epsilon_edges, warnings: header.warnings })
 }
