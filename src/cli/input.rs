@@ -58,9 +58,8 @@ pub struct Reading {
 
 impl Reading {
     pub fn options(&self, complement: bool) -> ReadOptions {
-        let mut options = ReadOptions::default();
-        options.remove_epsilon = self.remove_epsilon || self.epsilon;
-        options.complement = complement;
+        let (mut options, removes) = (ReadOptions::default(), self.remove_epsilon || self.epsilon);
+        (options.remove_epsilon, options.complement) = (removes, complement);
         options
     }
 

@@ -198,6 +198,9 @@ fn each_dialect_is_written_as_its_readers_want_it() {
     assert!(text.contains("AP: 2 \"a\" \"epsilon\"\n") && text.contains("state-acc complete\n"));
     assert!(hoa(&["GF a", named[0], named[1]]).contains("AP: 1 \"a\"\n"));
 
+    let check = ["check", "--remove-epsilon", "--require-gfm", "--against", "FG epsilon"];
+    slimaut_with_input(&check, hoa(&["FG epsilon", bare[0], bare[1]])).expect(0);
+
     let bounded = hoa(&["FG a & F[0:2] b", bare[0], bare[1]]);
     assert!(bounded.lines().all(|line| line.matches(':').count() <= 1), "{bounded}");
     let parity =

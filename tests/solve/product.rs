@@ -53,6 +53,9 @@ fn it_keeps_rewards_labels_actions_and_both_states() {
     assert_results(&written(&case("trip.drn"), text, &options), &cases);
     let space = StateSpace::new(&product(&trip, text, &options).unwrap());
     assert_eq!(space.action_names(0, &Budget::unlimited()).unwrap(), ["fly", "rail"]);
+    let guessing = product(&trip, "FG leg=0", &options).unwrap().to_drn(&Budget::unlimited());
+    let first = guessing.unwrap().split("state 1").next().unwrap().to_owned();
+    assert_eq!(first.matches("action fly [").count(), 2, "{first}");
     let names = Vec::from_iter(space.model().state_names());
     assert_eq!(names[0], "leg=0 & automaton_state=0");
     assert!(names.contains(&"leg=2 & automaton_state=-1".to_owned()), "{names:?}");

@@ -83,29 +83,47 @@ impl<'a> Source<'a> {
         Ok(pairs)
     }
 
+    /// The edges of each state that a choice can follow: those to such states, and the others.
+    fn choices(&self) -> impl Iterator<Item = (StateId, [Vec<&'a Edge>; 2])> {
+        self.ldba.states().filter(|state| self.has_choices[state.index()]).map(|state| {
+            let edges = self.ldba.edges(state).iter();
+            let (open, settled) = edges.partition(|edge| self.has_choices[edge.target.index()]);
+            (state, [open, settled])
+        })
+    }
+
     /// Pairs of targets of one state on one letter, of which the second is known to be as good as
     /// the first: it has no choices and all its words, or it wins `sim0` against it.
     fn beaten_targets(&self, budget: &Budget) -> Result<FxHashSet<Pair>, Limit> {
-        let mut siblings = FxHashSet::default();
-        for state in self.ldba.states().filter(|state| self.has_choices[state.index()]) {
-            let edges = self.ldba.edges(state);
-            budget.spend(edges.len() * edges.len())?;
-            for (other, own) in edges.iter().flat_map(|a| edges.iter().map(move |b| (a, b))) {
-                if own.target != other.target && own.guard.meets(&other.guard, budget)? {
-                    siblings.insert([other.target, own.target]);
+        let (mut beaten, mut is_contested) = (FxHashSet::default(), false);
+        // Few targets beat those with choices, so those few alone meet the many others.
+        for side in [0, 1] {
+            let mut siblings = FxHashSet::default();
+            for (_, sides) in self.choices() {
+                for own in sides.iter().flatten() {
+                    let letters =
+                        won_letters(own, sides[..side].iter().flatten(), &beaten, budget)?;
+                    for other in sides[side].iter().take_while(|_| !letters.is_false()) {
+                        budget.spend(1)?;
+                        if own.target != other.target && letters.meets(&other.guard, budget)? {
+                            siblings.insert([other.target, own.target]);
+                        }
+                    }
                 }
             }
-        }
-        let (open, settled): (FxHashSet<Pair>, _) =
-            siblings.into_iter().partition(|[_, own]| self.has_choices[own.index()]);
-        let mut beaten = self.included(settled, budget)?;
-        if open.iter().any(|[other, _]| self.has_choices[other.index()]) {
-            let won = budget.attempt(GAMES, |budget| {
+            let (open, settled): (FxHashSet<Pair>, _) =
+                siblings.into_iter().partition(|[_, own]| self.has_choices[own.index()]);
+            beaten.extend(self.included(settled, budget)?);
+            // The only target with choices on its letter is taken without a game.
+            is_contested |= side == 0 && !open.is_empty();
+            let won = |budget: &Budget| {
                 let mut players = Players::new(self.ldba, self.ldba, None, budget)?;
                 let roots = open.iter().map(|&[other, own]| (other, own));
                 classic_wins(&mut players, roots, &Pairs::default(), budget)
-            })?;
-            beaten.extend(won.into_iter().flatten().map(<[StateId; 2]>::from));
+            };
+            if is_contested {
+                beaten.extend(budget.attempt(GAMES, won)?.into_iter().flatten().map(Pair::from));
+            }
         }
         Ok(beaten)
     }
@@ -115,19 +133,11 @@ impl<'a> Source<'a> {
     /// residual. Every edge is accepting.
     fn waiting_edges(&self, budget: &Budget) -> Result<Automaton, Limit> {
         let (beaten, mut waiting) = (self.beaten_targets(budget)?, self.deterministic.clone());
-        for state in self.ldba.states().filter(|state| self.has_choices[state.index()]) {
-            let edges = self.ldba.edges(state);
-            let (open, settled): (Vec<&Edge>, Vec<&Edge>) =
-                edges.iter().partition(|edge| self.has_choices[edge.target.index()]);
+        for (state, [open, settled]) in self.choices() {
             let mut decided = Guard::FALSE;
             for own in open.iter().chain(&settled) {
-                let is_rival = |other: &&Edge| {
-                    other.target != own.target && !beaten.contains(&[other.target, own.target])
-                };
-                let mut letters = own.guard.minus_within(&decided, budget)?;
-                for other in edges.iter().filter(is_rival) {
-                    letters = letters.minus_within(&other.guard, budget)?;
-                }
+                let letters = won_letters(own, open.iter().chain(&settled), &beaten, budget)?;
+                let letters = letters.minus_within(&decided, budget)?;
                 decided = decided.or_within(&letters, budget)?;
                 waiting.add_edge(state, letters, own.target, true);
             }
@@ -141,7 +151,7 @@ impl<'a> Source<'a> {
             }
             // No run that keeps the residual comes here, but the subsets want every state alive.
             if waiting.edges(state).is_empty() {
-                waiting.set_edges(state, edges.to_vec());
+                waiting.set_edges(state, self.ldba.edges(state).to_vec());
             }
         }
         Ok(map_edges(&waiting, |_, edge| Some(Edge { accepting: true, ..edge.clone() })))
@@ -209,6 +219,26 @@ impl<'a> Source<'a> {
         }
         Ok(())
     }
+}
+
+/// The letters of `own` on which its target has `beaten` those of all `others`.
+fn won_letters<'a>(
+    own: &Edge,
+    others: impl Iterator<Item = &'a &'a Edge>,
+    beaten: &FxHashSet<Pair>,
+    budget: &Budget,
+) -> Result<Guard, Limit> {
+    let mut letters = own.guard.clone();
+    for other in others.filter(|other| other.target != own.target) {
+        budget.spend(1)?;
+        if letters.is_false() {
+            break;
+        }
+        if !beaten.contains(&[other.target, own.target]) {
+            letters = letters.minus_within(&other.guard, budget)?;
+        }
+    }
+    Ok(letters)
 }
 
 /// What the initial state reaches of both parts, in breadth-first order. A residual with one of

@@ -30,7 +30,7 @@ impl Model {
                 state < self.initial_count(),
                 tables.iter().map(|it| it.of_state[state]),
             );
-            for (choice, name) in graph.choices(state).zip(actions.all(state, budget)?) {
+            for (choice, name) in graph.choices(state).zip(actions.plain(state, budget)?) {
                 let branches = graph.branches(choice).map(|(to, it)| (self.public_number(to), it));
                 text.choice(&name, tables.iter().map(|it| it.of_action[choice]), branches)?;
             }

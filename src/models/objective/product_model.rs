@@ -61,7 +61,7 @@ impl Model {
     /// `G F "accepting"` is that of [`Model::solve`].
     ///
     /// The product has this model's variables, labels, rewards and names of actions, and its initial
-    /// states in their order. An action is offered once for each edge of the automaton. The variable
+    /// states in their order. A state offers all its actions once for each edge of the automaton. The variable
     /// `automaton_state` is the state before the letter is read, or -1 once there has been no edge;
     /// the model goes on from there. A listed model's states keep their numbers in `model_state`, or
     /// in `x` if that was their name. A label or variable of this model gets the prefix `model_` if
@@ -96,7 +96,7 @@ impl Model {
         let mut branches = Vec::new();
         while let Some((number, ProductState { own, memory, .. })) = states.found.pop() {
             let (edges, names) =
-                (Vec::from_iter(states.edges(own, memory)?), actions.all(own, budget)?);
+                (Vec::from_iter(states.edges(own, memory)?), actions.plain(own, budget)?);
             let is_mixed = edges.iter().any(|&(_, accepts)| !accepts);
             let offers = edges
                 .iter()

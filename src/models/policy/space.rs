@@ -38,7 +38,9 @@ impl StateSpace {
     /// # Errors
     /// If there is no such state, or at a limit.
     pub fn action_names(&self, state: usize, budget: &Budget) -> Result<Vec<String>, Error> {
-        ActionNames::new(&self.model).all(self.row(state)?, budget)
+        let (row, mut names) = (self.row(state)?, ActionNames::new(&self.model));
+        let name = |action| names.name(row, action, budget);
+        (0..self.action_count(state)).map(name).collect()
     }
 
     /// The successors of `state` under an action, with their probabilities.

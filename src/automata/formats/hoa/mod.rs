@@ -27,6 +27,8 @@ pub(super) fn parse(
         body::parse(&mut tokens, &header, options.remove_epsilon)?;
     let named_letters = header.alphabet.has_named_letters();
     let (epsilon, declared_at) = header.alphabet.epsilon.unzip();
+    // A text has one dialect, and Rabinizer's reserves no name.
+    let epsilon = epsilon.filter(|_| silent.is_empty());
     let had_epsilon_edges = options.remove_epsilon && epsilon::has_any(&marked, &silent, epsilon);
     if options.remove_epsilon {
         marked = epsilon::remove(marked, silent, epsilon, budget)?;
