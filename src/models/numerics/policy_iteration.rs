@@ -47,10 +47,11 @@ impl PolicyIteration {
                 block.choose_optimistically(&mut self.policy);
             }
         }
-        if self.policy.iter().any(|&it| block.exit_values[it as usize][LOWER].is_infinite()) {
-            return Ok(false);
-        }
         loop {
+            // A failed round may have gone back to the block's policy, so each round asks again.
+            if self.policy.iter().any(|&it| block.exit_values[it as usize][LOWER].is_infinite()) {
+                return Ok(false);
+            }
             let is_solved = match self.bits {
                 f64::PRECISION => self.bound::<Wide<f64>>(block, allowance, budget)?,
                 DoubleWord::PRECISION => {
@@ -243,9 +244,9 @@ impl Block {
         };
         for (node, chosen) in policy.iter_mut().enumerate() {
             let mut best = raised(worth(*chosen as usize), self.rounding);
-            for choice in self.graph.choices(node) {
-                if worth(choice) > best {
-                    (best, *chosen) = (worth(choice), choice as u32);
+            for (choice, worth) in self.graph.choices(node).map(|choice| (choice, worth(choice))) {
+                if worth > best {
+                    (best, *chosen) = (worth, choice as u32);
                 }
             }
         }
