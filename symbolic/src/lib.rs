@@ -35,6 +35,7 @@ pub mod model;
 mod query;
 mod reach;
 pub mod tableau;
+mod unions;
 
 pub use automaton::{Automaton, Edge, StateId};
 pub use budget::{Budget, Event, Failure, Limit, Pacer, TooLarge};
@@ -43,10 +44,10 @@ pub use dd::forest::{Forest, Memo, Tree};
 pub use fold::fold_in_pairs;
 pub use game::{Claim, SafetyWin, Turn, looks_ahead, play_safety, simulates};
 pub use guard::{
-    Coverage, Cube, Guard, Letter, LetterClass, MAX_PROPOSITIONS, PropId, classes_by_guard,
-    partition,
+    Coverage, Cube, Guard, Letter, LetterClass, LetterSample, MAX_PROPOSITIONS, PropId, partition,
 };
 pub use query::{Condition, Pair, Path, Side};
 pub use reach::{
     Extent, Question, Reached, image_of_reachable, is_logged_depth, reach, reach_into,
 };
+pub use unions::GuardUnions;

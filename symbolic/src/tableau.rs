@@ -17,7 +17,7 @@ pub type Postponed = Vec<(u32, Guard)>;
 
 /// A set of obligations, by their numbers. Its last word is not empty.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Obligations(SmallVec<[u64; 4]>);
+pub struct Obligations(SmallVec<[u64; 2]>);
 
 impl FromIterator<usize> for Obligations {
     fn from_iter<I: IntoIterator<Item = usize>>(numbers: I) -> Self {
@@ -57,12 +57,10 @@ impl Obligations {
         self.0.len() <= other.0.len() && self.0.iter().zip(&other.0).all(|(a, b)| a & !b == 0)
     }
 
-    /// By size, and then lexicographically.
+    /// Lexicographically, if they have one size.
     fn compare(&self, other: &Self) -> Ordering {
         let differing = self.0.iter().zip(&other.0).find(|(a, b)| a != b);
-        let first =
-            differing.map_or(Ordering::Equal, |(a, b)| b.reverse_bits().cmp(&a.reverse_bits()));
-        self.len().cmp(&other.len()).then(first)
+        differing.map_or(Ordering::Equal, |(a, b)| b.reverse_bits().cmp(&a.reverse_bits()))
     }
 
     /// A word that has a subset of the bits of any superset's word.
@@ -76,6 +74,8 @@ impl Obligations {
 pub struct Branch {
     /// What must hold from the next letter on.
     pub obligations: Obligations,
+    /// Those, and some that are known to follow from one of them.
+    implied: Obligations,
     /// Some that are known to contradict one of those.
     excluded: Obligations,
     /// The letters it reads.
@@ -105,8 +105,8 @@ impl Branch {
             .combine_promises(other, |a, b| a.or_within(b, budget)?.and_within(&guard, budget))?;
         let obligations = self.obligations.union(&other.obligations);
         let excluded = self.excluded.union(&other.excluded);
-        budget.spend(4 + obligations.len() / 4 + obligations.0.len() / 16)?;
-        Ok(Some(Self { obligations, excluded, guard, postponed }))
+        let implied = self.implied.union(&other.implied);
+        Ok(Some(Self { obligations, implied, excluded, guard, postponed }))
     }
 
     /// Joins a branch with the same obligations. A run can take the two in turn, so a promise is
@@ -146,7 +146,7 @@ impl Branch {
         Ok(combined)
     }
 
-    /// Gives up the letters on which `easier`, which has fewer obligations, puts off no more.
+    /// Gives up the letters on which `easier`, whose obligations follow from its own, puts off no more.
     fn yield_to(&mut self, easier: &Self, budget: &Budget) -> Result<(), Limit> {
         let mut lost = self.guard.and_within(&easier.guard, budget)?;
         for (promise, letters) in &easier.postponed {
@@ -176,6 +176,7 @@ struct Alternatives {
 
 impl Alternatives {
     fn add(&mut self, branch: Branch, budget: &Budget) -> Result<(), Limit> {
+        let steps = 8 + branch.postponed.len() / 2 + branch.obligations.0.len() / 2;
         match self.places.entry(branch.obligations.clone()) {
             Entry::Occupied(place) => self.branches[*place.get()].absorb(&branch, budget)?,
             Entry::Vacant(place) => {
@@ -183,7 +184,7 @@ impl Alternatives {
                 self.branches.push(branch);
             }
         }
-        budget.spend(4)
+        budget.spend(steps)
     }
 }
 
@@ -200,6 +201,7 @@ impl Expansion {
     pub fn now(guard: Guard) -> Self {
         let branch = Branch {
             obligations: Obligations::default(),
+            implied: Obligations::default(),
             excluded: Obligations::default(),
             guard,
             postponed: Vec::new(),
@@ -210,12 +212,23 @@ impl Expansion {
         }
     }
 
-    /// The `obligations` hold from the next letter on, which puts off `promise`. No word satisfies
-    /// them and one of the `excluded`.
-    pub fn later(obligations: Obligations, excluded: Obligations, promise: Option<u32>) -> Self {
+    /// The `obligations` hold from the next letter on, which puts off `promise`. A word that satisfies
+    /// them satisfies all the `implied`, and none of the `excluded`.
+    pub fn later(
+        obligations: Obligations,
+        [implied, excluded]: [Obligations; 2],
+        promise: Option<u32>,
+    ) -> Self {
+        let implied = implied.union(&obligations);
         let postponed = promise.map(|promise| (promise, Guard::TRUE)).into_iter().collect();
         Self {
-            branches: vec![Branch { obligations, excluded, guard: Guard::TRUE, postponed }],
+            branches: vec![Branch {
+                obligations,
+                implied,
+                excluded,
+                guard: Guard::TRUE,
+                postponed,
+            }],
             exclusive: true,
         }
     }
@@ -235,7 +248,16 @@ impl Expansion {
     /// # Errors
     /// If the budget ends.
     pub fn and(&self, other: &Self, budget: &Budget) -> Result<Self, Limit> {
+        if let [only] = &self.branches[..]
+            && only.guard.is_true()
+            && only.obligations.0.is_empty()
+        {
+            return budget.spend(4 * other.branches.len()).map(|()| other.clone());
+        }
         let mut branches = Alternatives::default();
+        let expected = self.branches.len().max(other.branches.len());
+        branches.branches.reserve(2 * expected);
+        branches.places.reserve(2 * expected);
         for left in &self.branches {
             budget.spend(1 + other.branches.len() / 8)?;
             for right in &other.branches {
@@ -261,20 +283,25 @@ impl Expansion {
     }
 
     fn minimal(all: Alternatives, known_exclusive: bool, budget: &Budget) -> Result<Self, Limit> {
-        let mut branches = all.branches;
-        branches.sort_unstable_by(|a, b| a.obligations.compare(&b.obligations));
+        let sizes = all.branches.iter().map(|own| [own.implied.len(), own.obligations.len()]);
+        let mut order: Vec<_> = sizes.zip(0..).collect();
+        let own = |place: usize| &all.branches[place].obligations;
+        order.sort_unstable_by(|a, b| a.0.cmp(&b.0).then_with(|| own(a.1).compare(own(b.1))));
+        let mut unsorted: Vec<_> = all.branches.into_iter().map(Some).collect();
+        let branches = order.iter().filter_map(|&(_, place)| unsorted[place].take());
         if known_exclusive {
-            return Ok(Self { branches, exclusive: true });
+            return Ok(Self { branches: branches.collect(), exclusive: true });
         }
-        let (mut kept, mut digests) = (Vec::<Branch>::new(), Vec::<[u64; 2]>::new());
+        let mut kept = Vec::<Branch>::with_capacity(order.len());
+        let mut digests = Vec::<[u64; 2]>::with_capacity(order.len());
         let mut read = Coverage::EMPTY;
         for mut branch in branches {
             budget.spend(1 + kept.len() / 16)?;
-            let (digest, mut shadow) = (branch.obligations.digest(), branch.guard.shadow());
+            let (digest, mut shadow) = (branch.implied.digest(), branch.guard.shadow());
             for (easier, &[other, letters]) in digests.iter().enumerate() {
                 if other & !digest == 0
                     && letters & shadow != 0
-                    && kept[easier].obligations.is_subset(&branch.obligations)
+                    && kept[easier].obligations.is_subset(&branch.implied)
                 {
                     branch.yield_to(&kept[easier], budget)?;
                     shadow = branch.guard.shadow();
@@ -287,10 +314,11 @@ impl Expansion {
                 if read.disjoint {
                     read.add(&branch.guard, budget)?;
                 }
-                digests.push([digest, branch.guard.shadow()]);
+                digests.push([branch.obligations.digest(), branch.guard.shadow()]);
                 kept.push(branch);
             }
         }
+        kept.shrink_to_fit();
         Ok(Self { branches: kept, exclusive: read.disjoint })
     }
 }

@@ -5,6 +5,7 @@ use std::cell::Cell;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
+use slimaut::generate::RandomLtl;
 use slimaut::ltl;
 
 use super::common::strategies;
@@ -70,6 +71,7 @@ fn a_specification_keeps_its_language() {
         let formula = parsed(&text);
         let found = best_for(&formula, Options::default());
         assert_gfm(&found, Options::default(), |prefix, cycle| formula.holds(prefix, cycle));
+        assert_language(&ltl::translate(&formula, &unlimited())?, |prefix, cycle| formula.holds(prefix, cycle));
         prop_assert!(!overlap(&found, &ltl::translate(&formula.negated(), &unlimited())?));
         larger.set(larger.get() + usize::from(found.state_count() > 4));
     });
@@ -122,11 +124,13 @@ fn large_specifications_are_small_and_cheap() {
         (format!("{one_grant} & {}", each(4, arbiter)), 85),
         (format!("({}) -> ({})", each(5, "GF !r#"), each(5, "G(r# -> F g#)")), 87),
         (each(6, "G((r# & !d# & e#) -> F g#)"), 193),
-        ("G((a & Fb) | (c & Fd) | (e & Ff))".to_owned(), 31),
+        ("G((a & Fb) | (c & Fd) | (e & Ff))".to_owned(), 25),
     ] {
         let budget = unlimited().with_steps(10_000_000);
         let found = best::for_formula(&parsed(&text), Options::default(), &budget).unwrap();
         assert!(found.automaton().state_count() <= states, "{text}: {found:?}");
+        let budget = unlimited().with_steps(10_000_000);
+        assert!(ltl::translate(&parsed(&text), &budget).unwrap().state_count() <= states, "{text}");
     }
 }
 
@@ -146,4 +150,39 @@ fn a_deep_formula_keeps_its_language() {
     let formula = parsed(include_str!("../../data/cases/deep.ltl").trim());
     let found = ltl::translate(&formula, &unlimited().with_steps(10_000_000)).unwrap();
     assert_language(&found, |prefix, cycle| formula.holds(prefix, cycle));
+}
+
+/// These are large enough to lose vacuous parts, and for the tableau to compare its terms.
+#[test]
+fn a_large_formula_and_its_negation_share_the_words() {
+    let mut larger = 0;
+    for (propositions, size) in [(3, 120), (9, 60), (16, 45)] {
+        for index in 0..7 {
+            let formula =
+                RandomLtl::new(propositions, size..=size).unwrap().sample(3, index).unwrap();
+            let budget = unlimited().with_steps(3_000_000);
+            let both = [formula.clone(), formula.negated()].map(|it| ltl::translate(&it, &budget));
+            let [Ok(own), Ok(other)] = both else { continue };
+            assert_language(&own, |prefix, cycle| formula.holds(prefix, cycle));
+            assert_language(&other, |prefix, cycle| !formula.holds(prefix, cycle));
+            assert!(!overlap(&own, &other), "{formula}");
+            larger += usize::from(own.state_count() > 10);
+        }
+    }
+    assert!(larger >= 5, "{larger}");
+}
+
+#[test]
+fn always_a_cosafe_formula_keeps_its_language() {
+    let goal =
+        select(&["F b", "(c U d)", "X F d", "F(b & X c)", "F(a & F d)", "F !c", "(a M b)"][..]);
+    let case = (select(&["a", "!a", "c", "!b", "e"][..]), goal);
+    proptest!(strategies::config(25), |(cases in vec(case, 2..4))| {
+        let cases = Vec::from_iter(cases.iter().map(|(now, goal)| format!("({now} & {goal})")));
+        let formula = parsed(&format!("G({})", cases.join(" | ")));
+        let found = best_for(&formula, Options::default());
+        assert_language(&found, |prefix, cycle| formula.holds(prefix, cycle));
+        prop_assert_ne!(verdict(&found), "not-gfm");
+        prop_assert!(!overlap(&found, &ltl::translate(&formula.negated(), &unlimited())?));
+    });
 }

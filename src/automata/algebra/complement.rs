@@ -37,5 +37,5 @@ pub(crate) fn accepts_all_of(
     budget: &Budget,
 ) -> Result<bool, Limit> {
     let complement = complement_from_each_state(deterministic, budget)?;
-    Ok(Product::reachable(other, &complement, budget)?.is_empty())
+    Ok(Product::recurrent(other, &complement, budget)?.is_empty())
 }

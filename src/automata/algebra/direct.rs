@@ -1,15 +1,21 @@
 //! Direct simulation, by refining a partition and a preorder on its classes together. The work
 //! depends on the number of classes, which is often far below that of the states. Systems with
-//! few letters and states go to [`Letterwise`] instead, which is several times as fast.
+//! few letters and states go to [`Letterwise`] instead, which is several times as fast. Those with many
+//! letters are solved on a sample of them, and that relation is then [narrowed].
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
+use slimaut_symbolic::graph::Adjacency;
 
 use super::bisimulation::bisimulation;
 use super::layered::{Layered, Move, Quotient};
 use super::letterwise::Letterwise;
-use super::relation::Relation;
+use super::narrowing::narrowed;
+use super::relation::{MOST_ROWS, Relation};
 use crate::{Automaton, Budget, Limit};
+
+/// Up to this many states, all pairs are narrowed sooner than a sample of letters is solved.
+const FEW_STATES: usize = 32;
 
 /// The classes of states that simulate each other, without the moves that a better one makes
 /// needless.
@@ -33,7 +39,7 @@ impl Simulation {
 
     /// Without merging bisimilar states first. Classes are numbered by their first state.
     pub(crate) fn of_system(system: &Layered, budget: &Budget) -> Result<Self, Limit> {
-        match Letterwise::attempt(system, Letterwise::direct, budget)? {
+        match preorder(system, budget)? {
             Some(order) => Self::of_preorder(system, order, budget),
             None => Self::by_partition(system, budget),
         }
@@ -99,11 +105,14 @@ impl Simulation {
 
     /// Relates each state to those that simulate it.
     pub(crate) fn on_states(&self, budget: &Budget) -> Result<Relation, Limit> {
-        let states = self.quotient.class_of.len();
-        let mut relation = Relation::empty(states, budget)?;
-        for (spoiler, row) in relation.rows.iter_mut().enumerate() {
-            budget.spend(states / 8)?;
-            row.extend((0..states).filter(|&duplicator| self.holds(spoiler, duplicator)));
+        let class_of = &self.quotient.class_of;
+        let class = |state: usize| std::iter::once(class_of[state] as usize);
+        let members = Adjacency::predecessors(class_of.len(), class);
+        let mut relation = Relation::empty(class_of.len(), budget)?;
+        for (row, &own) in relation.rows.iter_mut().zip(class_of) {
+            let better = self.order.rows[own as usize].ones().flat_map(|it| members.of(it as u32));
+            let pairs = better.map(|&duplicator| row.insert(duplicator as usize)).count();
+            budget.spend(1 + pairs / 8)?;
         }
         Ok(relation)
     }
@@ -112,10 +121,28 @@ impl Simulation {
 /// Relates each state to those that simulate it directly.
 pub(crate) fn direct_simulation(automaton: &Automaton, budget: &Budget) -> Result<Relation, Limit> {
     let system = Layered::new(automaton, true);
-    match Letterwise::attempt(&system, Letterwise::direct, budget)? {
+    match preorder(&system, budget)? {
         Some(order) => Ok(order),
         None => Simulation::new(&system, budget)?.on_states(budget),
     }
+}
+
+/// The relation on the states, unless refining a partition suits `system` better.
+fn preorder(system: &Layered, budget: &Budget) -> Result<Option<Relation>, Limit> {
+    let states = system.moves.len();
+    if system.has_few_letters() || states > MOST_ROWS {
+        return Letterwise::attempt(system, Letterwise::direct, budget);
+    }
+    let coarser = if states <= FEW_STATES {
+        Relation::full(states, budget)?
+    } else {
+        let sampled = system.sampled(budget)?;
+        match Letterwise::attempt(&sampled, Letterwise::direct, budget)? {
+            Some(order) => order,
+            None => Simulation::by_partition(&sampled, budget)?.on_states(budget)?,
+        }
+    };
+    narrowed(system, coarser, budget).map(Some)
 }
 
 /// Takes from each move the letters on which its layer has a move to a better class: the pruning

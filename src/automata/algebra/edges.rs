@@ -1,6 +1,6 @@
 //! Small rewritings of edges that the reductions share.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use slimaut_symbolic::graph;
 
 use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
@@ -38,6 +38,22 @@ pub(crate) fn map_guards(
     }))
 }
 
+/// Makes equal guards share their memory, which keeps later passes in the processor's cache.
+#[derive(Default)]
+pub(crate) struct SharedGuards(FxHashSet<Guard>);
+
+impl SharedGuards {
+    #[inline]
+    pub(crate) fn share(&mut self, guard: &mut Guard) {
+        if guard.word().is_none() {
+            match self.0.get(guard) {
+                Some(known) => *guard = known.clone(),
+                None => drop(self.0.insert(guard.clone())),
+            }
+        }
+    }
+}
+
 /// Marks every edge that lies on no rejecting cycle. The accepting runs stay the same.
 pub(crate) fn with_most_marks(automaton: &Automaton) -> Automaton {
     let rejecting = graph::components(automaton.state_count(), |state| {
@@ -68,6 +84,31 @@ pub(crate) fn cycles_only(automaton: &Automaton) -> Automaton {
     map_edges(automaton, |source, edge| {
         (component[source.index()] == component[edge.target.index()]).then(|| edge.clone())
     })
+}
+
+/// Drops every edge that lies on no cycle with an accepting edge. It keeps its states.
+pub(crate) fn accepting_cycles_only(automaton: &Automaton) -> Automaton {
+    let graph::Components { of, count } = automaton.components();
+    let stays = |source: StateId, edge: &Edge| of[source.index()] == of[edge.target.index()];
+    let mut accepts = vec![false; count];
+    for state in automaton.states() {
+        let is_marked = automaton.edges(state).iter().any(|it| it.accepting && stays(state, it));
+        accepts[of[state.index()] as usize] |= is_marked;
+    }
+    map_edges(automaton, |source, edge| {
+        (stays(source, edge) && accepts[of[source.index()] as usize]).then(|| edge.clone())
+    })
+}
+
+/// `automaton` with every edge turned round.
+pub(crate) fn reversed(automaton: &Automaton) -> Automaton {
+    let mut reversed = map_edges(automaton, |_, _| None);
+    for state in automaton.states() {
+        for edge in automaton.edges(state) {
+            reversed.add_edge(edge.target, edge.guard.clone(), state, edge.accepting);
+        }
+    }
+    reversed
 }
 
 /// Merges each state into its `representative`, which gets the edges of all. The result simulates

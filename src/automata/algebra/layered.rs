@@ -4,6 +4,12 @@
 //! of such a system is a direct simulation. With several sets it still shows language inclusion,
 //! since the duplicator can serve them in turn.
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+use slimaut_symbolic::LetterSample;
+use slimaut_symbolic::graph::{self, Adjacency};
+
+use super::edges::SharedGuards;
 use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -54,6 +60,43 @@ impl Layered {
         Self { moves }
     }
 
+    /// The states of each SCC, the bottom ones first, and the SCC of each state.
+    pub(super) fn components(&self) -> (Adjacency, Vec<u32>) {
+        let targets = |state: usize| self.moves[state].iter().map(|step| step.target as usize);
+        let of = graph::components(self.moves.len(), targets).of;
+        (Adjacency::predecessors(of.len(), |state| std::iter::once(of[state] as usize)), of)
+    }
+
+    /// Whether each guard is one word.
+    pub(crate) fn has_few_letters(&self) -> bool {
+        self.moves.iter().flatten().all(|step| step.guard.word().is_some())
+    }
+
+    /// Its distinct guards, and the number of that of each move in turn.
+    pub(super) fn guards(&self) -> (Vec<&Guard>, Vec<u32>) {
+        let mut distinct = IndexSet::<&Guard, FxBuildHasher>::default();
+        let numbers =
+            self.moves.iter().flatten().map(|it| distinct.insert_full(&it.guard).0 as u32);
+        let numbers = numbers.collect();
+        (distinct.into_iter().collect(), numbers)
+    }
+
+    /// The system on a sample of its letters, where each guard is one word. Fewer letters only
+    /// help the duplicator, so its simulations contain those of the whole.
+    pub(crate) fn sampled(&self, budget: &Budget) -> Result<Self, Limit> {
+        let (guards, numbers) = self.guards();
+        let sample = LetterSample::within(&guards);
+        let words = guards.iter().map(|guard| sample.renumbered(guard, budget));
+        let (words, mut numbers) = (words.collect::<Result<Vec<_>, _>>()?, numbers.into_iter());
+        let on_sample = |moves: &Vec<Move>| {
+            let moves = moves.iter().zip(&mut numbers);
+            let moves =
+                moves.map(|(step, own)| Move { guard: words[own as usize].clone(), ..*step });
+            moves.filter(|step| !step.guard.is_false()).collect()
+        };
+        Ok(Self { moves: self.moves.iter().map(on_sample).collect() })
+    }
+
     /// The moves of `state` into classes, sorted and one for each layer and class.
     pub(crate) fn signature(
         &self,
@@ -98,7 +141,7 @@ impl Quotient {
         original: &Automaton,
         budget: &Budget,
     ) -> Result<Automaton, Limit> {
-        let mut automaton = original.blank_copy();
+        let (mut automaton, mut guards) = (original.blank_copy(), SharedGuards::default());
         for (class, moves) in self.system.moves.iter().enumerate() {
             let edge = |step: &Move| Edge {
                 guard: step.guard.clone(),
@@ -108,6 +151,7 @@ impl Quotient {
             let mut edges = Vec::with_capacity(moves.len());
             edges.extend(moves.iter().filter(|step| step.layer < 2).map(edge));
             Edge::merge(&mut edges, budget)?;
+            edges.iter_mut().for_each(|edge| guards.share(&mut edge.guard));
             automaton.set_edges(StateId::new(class), edges);
         }
         for state in original.initial() {

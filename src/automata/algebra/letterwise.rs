@@ -1,26 +1,21 @@
 //! Simulation relations letter by letter, for 64 duplicators at a time.
 //!
 //! The states that can answer a move into `p` on a letter are the predecessors, on that letter, of
-//! those that simulate `p`. Letters that no guard tells apart count as one, so that is a handful of
-//! words.
+//! those that simulate `p`. Each guard is one word here, and letters that no guard tells apart count as
+//! one, so that is a handful of words.
 
 use std::collections::VecDeque;
 
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
-use slimaut_symbolic::classes_by_guard;
-use slimaut_symbolic::graph::{self, Adjacency};
+use slimaut_symbolic::graph::Adjacency;
 
 use super::layered::Layered;
 use super::relation::Relation;
-use crate::{Budget, Guard, Limit};
+use crate::{Budget, Limit};
 
 /// The most states. Past them, sets of all states are too wide beside the few that matter.
 const MOST_STATES: usize = 4096;
-/// The most classes of letters.
-const MOST_LETTERS: usize = 4096;
-/// The most words in the answers for all states together, which then take 64 MiB.
-const MOST_WORDS: usize = 1 << 23;
 /// How often each state may be looked at, on average. A few times is usual. On a long cycle each
 /// look drops one pair, and then other algorithms are quicker.
 const LOOKS_PER_STATE: usize = 32;
@@ -79,19 +74,23 @@ impl BitRows {
 }
 
 /// The states of one component that are to be looked at, each once.
-struct StateQueue {
+pub(super) struct StateQueue {
     states: VecDeque<u32>,
     is_waiting: Vec<bool>,
 }
 
 impl StateQueue {
-    fn push(&mut self, state: u32) {
+    pub(super) fn new(states: usize) -> Self {
+        Self { states: VecDeque::new(), is_waiting: vec![false; states] }
+    }
+
+    pub(super) fn push(&mut self, state: u32) {
         if !std::mem::replace(&mut self.is_waiting[state as usize], true) {
             self.states.push_back(state);
         }
     }
 
-    fn pop(&mut self) -> Option<usize> {
+    pub(super) fn pop(&mut self) -> Option<usize> {
         let state = self.states.pop_front()? as usize;
         self.is_waiting[state] = false;
         Some(state)
@@ -109,24 +108,26 @@ impl Letterwise {
         budget.attempt(u64::MAX, |budget| solve(&system, budget))
     }
 
-    /// `None` if the system is empty, or has too many states or classes of letters.
+    /// `None` if the system is empty, has too many states, or has a guard that is no single word.
     fn new(system: &Layered, budget: &Budget) -> Result<Option<Self>, Limit> {
         let states = system.moves.len();
         if !(1..=MOST_STATES).contains(&states) {
             return Ok(None);
         }
-        let (mut distinct, mut layers) = (IndexSet::<&Guard, FxBuildHasher>::default(), 2);
+        let (mut distinct, mut layers) = (IndexSet::<u64, FxBuildHasher>::default(), 2);
         let (mut numbers, mut arrival_starts) = (Vec::new(), vec![0; states + 1]);
         for step in system.moves.iter().flatten() {
-            numbers.push(distinct.insert_full(&step.guard).0 as u32);
+            let Some(word) = step.guard.word() else { return Ok(None) };
+            numbers.push(distinct.insert_full(word).0 as u32);
             layers = layers.max(step.layer as usize + 1);
             arrival_starts[step.target as usize] += 1;
         }
-        let (width, distinct) = (states.div_ceil(64), Vec::from_iter(distinct));
-        let most = MOST_LETTERS.min(MOST_WORDS / (states * layers * width));
-        let classes =
-            budget.attempt(u64::MAX, |budget| classes_by_guard(&distinct, most, budget))?;
-        let Some((letters, guards)) = classes else { return Ok(None) };
+        let (width, firsts) = (states.div_ceil(64), first_letters(&distinct));
+        let letters = firsts.count_ones() as usize;
+        let number = |letter: usize| (firsts & ((1 << letter) - 1)).count_ones();
+        let guards: Vec<Vec<u32>> =
+            distinct.iter().map(|word| bits(word & firsts).map(number).collect()).collect();
+        budget.spend(2 * distinct.len())?;
         (0..states).for_each(|state| arrival_starts[state + 1] += arrival_starts[state]);
         budget.spend(states + arrival_starts[states])?;
         let mut arrivals = vec![IncomingMove::default(); arrival_starts[states]];
@@ -138,14 +139,7 @@ impl Letterwise {
             *place -= 1;
             arrivals[*place] = IncomingMove { layer: step.layer, source, letters };
         }
-        budget.spend(
-            arrivals.iter().map(|own| guards[own.letters as usize].len() / 64).sum::<usize>() * 4,
-        )?;
-        let found = graph::components(states, |state| {
-            system.moves[state].iter().map(|step| step.target as usize)
-        });
-        let components =
-            Adjacency::predecessors(states, |state| std::iter::once(found.of[state] as usize));
+        let (components, component_of) = system.components();
         let mut system = Self {
             width,
             letters,
@@ -156,7 +150,7 @@ impl Letterwise {
             answers: Vec::new(),
             answer_starts: vec![0],
             components,
-            component_of: found.of,
+            component_of,
         };
         system.list_answers();
         Ok(Some(system))
@@ -301,7 +295,7 @@ impl<'a> Refinement<'a> {
             intersect(free.of_mut(own.source as usize), readers.of(own.letters as usize));
         }
         budget.spend(work / WORDS_PER_STEP)?;
-        let queue = StateQueue { states: VecDeque::new(), is_waiting: vec![false; count] };
+        let queue = StateQueue::new(count);
         let looks_left = LOOKS_PER_STATE * count.max(64);
         Ok(Self { system, budget, free, queue, looks_left, states: all.clone(), all, answers })
     }
@@ -403,6 +397,21 @@ impl<'a> Refinement<'a> {
         }
         Ok(relation)
     }
+}
+
+/// The first letter of each class that these truth tables tell apart.
+fn first_letters(tables: &IndexSet<u64, FxBuildHasher>) -> u64 {
+    let mut classes = vec![u64::MAX];
+    for table in tables {
+        for index in 0..classes.len() {
+            let (inside, outside) = (classes[index] & table, classes[index] & !table);
+            if inside != 0 && outside != 0 {
+                classes[index] = inside;
+                classes.push(outside);
+            }
+        }
+    }
+    classes.iter().fold(0, |firsts, class| firsts | class & class.wrapping_neg())
 }
 
 /// The places of the bits of `word`.

@@ -12,6 +12,8 @@ pub(crate) mod generalised;
 pub(crate) mod layered;
 pub(crate) mod letterwise;
 pub(crate) mod merging;
+mod narrowing;
+mod pair_sets;
 pub(crate) mod pairs;
 pub(crate) mod product;
 pub(crate) mod relation;

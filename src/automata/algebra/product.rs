@@ -1,11 +1,14 @@
 //! The product of two automata, for questions about the words that both accept.
 
+use std::borrow::Cow;
+
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::edges::map_edges;
+use super::edges::{accepting_cycles_only, map_edges, reversed};
 use super::letterwise::bits;
 use super::pairs::{Step, StepGraph};
-use super::{Generalised, GeneralisedEdge};
+use super::{Generalised, GeneralisedEdge, pair_sets};
 use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
 
 /// The places of the two edges of a step among those of their sources.
@@ -71,7 +74,7 @@ impl Numbering {
 }
 
 pub(crate) struct Product<'a> {
-    factors: [&'a Automaton; 2],
+    factors: [Cow<'a, Automaton>; 2],
     pairs: Vec<[StateId; 2]>,
     graph: StepGraph<Places>,
 }
@@ -83,23 +86,26 @@ impl<'a> Product<'a> {
         right: &'a Automaton,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        let roots =
-            left.initial().iter().flat_map(|&a| right.initial().iter().map(move |&b| [a, b]));
-        Self::from(left, right, roots, budget)
+        Self::from(left, right, initial_pairs(left, right), budget)
     }
 
-    /// The product on all pairs of states.
-    pub(crate) fn full(
+    /// Of that part, at least the SCCs with an accepting edge of the right factor.
+    pub(crate) fn recurrent(
         left: &'a Automaton,
         right: &'a Automaton,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        Self::from(
-            left,
-            right,
-            left.states().flat_map(|a| right.states().map(move |b| [a, b])),
-            budget,
-        )
+        if !pair_sets::suits([left, right]) {
+            return Self::reachable(left, right, budget);
+        }
+        let reached = pair_sets::reached([left, right], initial_pairs(left, right), budget)?;
+        let (component, cycles) = (left.components().of, accepting_cycles_only(right));
+        let on_cycles: FixedBitSet = with_edges(&cycles).map(StateId::index).collect();
+        let pairs = left.states().flat_map(|own| {
+            reached[own.index()].intersection(&on_cycles).map(move |it| [own, StateId::new(it)])
+        });
+        let stays = |from: StateId, to: StateId| component[from.index()] == component[to.index()];
+        Self::new([Cow::Borrowed(left), Cow::Owned(cycles)], pairs, false, stays, budget)
     }
 
     /// The part that `roots` reach.
@@ -109,7 +115,7 @@ impl<'a> Product<'a> {
         roots: impl IntoIterator<Item = [StateId; 2]>,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        Self::new([left, right], roots, true, budget)
+        Self::new([left, right].map(Cow::Borrowed), roots, true, |_, _| true, budget)
     }
 
     /// The part on these pairs alone.
@@ -119,25 +125,28 @@ impl<'a> Product<'a> {
         pairs: impl IntoIterator<Item = [StateId; 2]>,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        Self::new([left, right], pairs, false, budget)
+        Self::new([left, right].map(Cow::Borrowed), pairs, false, |_, _| true, budget)
     }
 
+    /// It has only the left edges whose source and target are `wanted`.
     fn new(
-        factors: [&'a Automaton; 2],
+        factors: [Cow<'a, Automaton>; 2],
         roots: impl IntoIterator<Item = [StateId; 2]>,
         grows: bool,
+        wanted: impl Fn(StateId, StateId) -> bool,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        let mut pairs = Numbering::new(factors.map(Automaton::state_count));
+        let mut pairs = Numbering::new(factors.each_ref().map(|factor| factor.state_count()));
         for root in roots {
             budget.spend(1)?;
             pairs.number(root);
         }
         let (mut steps, mut starts) = (Vec::new(), vec![0]);
-        while let Some(&[left, right]) = pairs.met.get(starts.len() - 1) {
-            let (left, right) = (factors[0].edges(left), factors[1].edges(right));
-            let before = steps.len();
-            for (first, a) in (0..).zip(left) {
+        while let Some(&[source, right]) = pairs.met.get(starts.len() - 1) {
+            let (left, right) = (factors[0].edges(source), factors[1].edges(right));
+            let (before, mut compared) = (steps.len(), 0);
+            for (first, a) in (0..).zip(left).filter(|(_, edge)| wanted(source, edge.target)) {
+                compared += right.len();
                 for second in may_meet(&a.guard, right) {
                     let b = &right[second];
                     if a.guard.meets(&b.guard, budget)? {
@@ -152,12 +161,12 @@ impl<'a> Product<'a> {
                 }
             }
             starts.push(steps.len());
-            budget.spend(4 + left.len() * right.len() / 16 + steps.len() - before)?;
+            budget.spend(4 + compared / 16 + steps.len() - before)?;
         }
         Ok(Self { factors, pairs: pairs.met, graph: StepGraph::new(steps, starts) })
     }
 
-    fn edge(&self, pair: usize, step: &Step<Places>, side: usize) -> &'a Edge {
+    fn edge(&self, pair: usize, step: &Step<Places>, side: usize) -> &Edge {
         &self.factors[side].edges(self.pairs[pair][side])[step.label[side] as usize]
     }
 
@@ -208,7 +217,7 @@ impl<'a> Product<'a> {
 
     /// The left factor with all the marks it can have while it accepts no word of the right one.
     pub(crate) fn left_marked_apart(&self, budget: &Budget) -> Result<Automaton, Limit> {
-        let left = self.factors[0];
+        let left = &*self.factors[0];
         let mut forbidden: Vec<Vec<Guard>> =
             left.states().map(|state| vec![Guard::FALSE; left.edges(state).len()]).collect();
         for (pair, step) in self.graph.steps_on_cycles() {
@@ -240,6 +249,36 @@ impl<'a> Product<'a> {
     }
 }
 
+/// For each left state, the right ones with which it shares a word.
+pub(crate) fn overlaps(
+    left: &Automaton,
+    right: &Automaton,
+    budget: &Budget,
+) -> Result<Vec<FixedBitSet>, Limit> {
+    if pair_sets::suits([left, right]) {
+        let [own, other] = [left, right].map(accepting_cycles_only);
+        let pairs = with_edges(&own).flat_map(|a| with_edges(&other).map(move |b| [a, b]));
+        let cycles = Product::among(&own, &other, pairs, budget)?;
+        let backwards = [left, right].map(reversed);
+        return pair_sets::reached(backwards.each_ref(), cycles.overlapping_pairs(), budget);
+    }
+    let pairs = left.states().flat_map(|a| right.states().map(move |b| [a, b]));
+    let product = Product::among(left, right, pairs, budget)?;
+    let mut overlaps = vec![FixedBitSet::with_capacity(right.state_count()); left.state_count()];
+    product
+        .overlapping_pairs()
+        .for_each(|[own, other]| overlaps[own.index()].insert(other.index()));
+    Ok(overlaps)
+}
+
+fn initial_pairs(left: &Automaton, right: &Automaton) -> impl Iterator<Item = [StateId; 2]> {
+    left.initial().iter().flat_map(|&a| right.initial().iter().map(move |&b| [a, b]))
+}
+
+fn with_edges(automaton: &Automaton) -> impl Iterator<Item = StateId> {
+    automaton.states().filter(|&state| !automaton.edges(state).is_empty())
+}
+
 /// The places of the edges that share a letter with `guard`, and of some others where a guard is no
 /// single word. A test without branches is quicker here, as no pattern predicts its outcome.
 #[inline]
@@ -250,4 +289,51 @@ fn may_meet<'a>(guard: &Guard, edges: &'a [Edge]) -> impl Iterator<Item = usize>
         let places = chunk.iter().rev().fold(0, |places, edge| places << 1 | meets(edge));
         bits(places).map(move |place| 64 * index + place)
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::*;
+    use crate::PropId;
+
+    /// Its edges mostly lead forwards, so it has many SCCs.
+    fn drawn(read: [usize; 3], random: &mut impl Rng) -> Automaton {
+        let mut automaton = Automaton::default();
+        automaton.add_initial(StateId::new(0));
+        for source in (0..240_usize).map(|edge| edge / 4) {
+            let literals = read.map(|at| (PropId::new(at), random.random()));
+            let guard = Guard::cube(literals[random.random_range(0..2)..].iter().copied());
+            let target = (source + random.random_range(0..6)).saturating_sub(1).min(59);
+            let accepting = random.random_ratio(1, 4);
+            automaton.add_edge(StateId::new(source), guard, StateId::new(target), accepting);
+        }
+        automaton
+    }
+
+    #[test]
+    fn sets_of_pairs_give_the_answers_of_the_listed_product() -> Result<(), Limit> {
+        let (budget, mut random) = (Budget::unlimited(), Xoshiro256PlusPlus::seed_from_u64(0));
+        for read in [[0, 1, 2], [2, 7, 9], [3, 8, 15]].repeat(3) {
+            let [left, right] = &[0, 1].map(|_| drawn(read, &mut random));
+            assert!(pair_sets::suits([left, right]));
+            let all = left.states().flat_map(|a| right.states().map(move |b| [a, b]));
+            let listed =
+                Vec::from_iter(Product::among(left, right, all, &budget)?.overlapping_pairs());
+            let rows = overlaps(left, right, &budget)?;
+            let pairs = left
+                .states()
+                .flat_map(|a| rows[a.index()].ones().map(move |b| [a, StateId::new(b)]));
+            assert_eq!(Vec::from_iter(pairs), listed);
+            assert!((100..3500).contains(&listed.len()), "{}", listed.len());
+            let [whole, part] =
+                [Product::reachable, Product::recurrent].map(|it| it(left, right, &budget));
+            let (whole, part) = (whole?, part?);
+            assert_eq!(part.is_empty(), whole.is_empty());
+            assert_eq!(part.left_marked_apart(&budget)?, whole.left_marked_apart(&budget)?);
+        }
+        Ok(())
+    }
 }

@@ -5,7 +5,7 @@ use fixedbitset::FixedBitSet;
 use crate::{Budget, Limit};
 
 /// The most rows of a relation, which then takes 128 MiB.
-const MOST_ROWS: usize = 1 << 15;
+pub(super) const MOST_ROWS: usize = 1 << 15;
 
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Relation {
@@ -29,6 +29,12 @@ impl Relation {
         let mut identity = Self::empty(size, budget)?;
         identity.rows.iter_mut().enumerate().for_each(|(own, row)| row.insert(own));
         Ok(identity)
+    }
+
+    pub(crate) fn full(size: usize, budget: &Budget) -> Result<Self, Limit> {
+        let mut full = Self::empty(size, budget)?;
+        full.rows.iter_mut().for_each(|row| row.insert_range(..));
+        Ok(full)
     }
 
     #[inline]

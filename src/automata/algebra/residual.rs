@@ -14,8 +14,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::Worklist;
 use super::complement::accepts_all_of;
-use super::edges::is_trimmed;
-use super::product::Product;
+use super::edges::{SharedGuards, is_trimmed};
+use super::product::{Product, overlaps};
 use crate::{Automaton, Budget, Guard, Limit, StateId};
 
 /// The footprints that tell the sets of states of `automaton` apart by their languages.
@@ -24,14 +24,9 @@ pub(crate) fn exact_footprints(
     complement: &Automaton,
     budget: &Budget,
 ) -> Result<Vec<FixedBitSet>, Limit> {
-    let product = Product::full(automaton, complement, budget)?;
+    let mut footprints = overlaps(automaton, complement, budget)?;
     // One more bit tells a state that shares no word with the complement from no state at all.
-    let mut blank = FixedBitSet::with_capacity(complement.state_count() + 1);
-    blank.insert(complement.state_count());
-    let mut footprints = vec![blank; automaton.state_count()];
-    product
-        .overlapping_pairs()
-        .for_each(|[own, other]| footprints[own.index()].insert(other.index()));
+    footprints.iter_mut().for_each(|own| own.grow_and_insert(complement.state_count()));
     Ok(footprints)
 }
 
@@ -73,6 +68,7 @@ impl Residuals {
         debug_assert!(is_trimmed(original));
         let mut found = Self { automaton: original.blank_copy(), members: Vec::new() };
         let (mut unions, rarest) = (Worklist::default(), rarest_bits(footprints));
+        let mut guards = SharedGuards::default();
         let starts =
             original.initial().iter().map(|state| (Guard::TRUE, &footprints[state.index()]));
         for (_, start) in unions_by_letter(starts.collect(), budget)? {
@@ -104,7 +100,8 @@ impl Residuals {
             let effects = letters_into
                 .into_iter()
                 .map(|(target, guard)| (guard, &footprints[target.index()]));
-            for (guard, union) in unions_by_letter(effects.collect(), budget)? {
+            for (mut guard, union) in unions_by_letter(effects.collect(), budget)? {
+                guards.share(&mut guard);
                 found.automaton.add_edge(StateId::new(source), guard, unions.state(union), false);
             }
             found.members.push(members);
@@ -147,7 +144,7 @@ pub(crate) fn marked_for_language(
     complement: &Automaton,
     budget: &Budget,
 ) -> Result<Option<Automaton>, Limit> {
-    let marked = Product::reachable(structure, complement, budget)?.left_marked_apart(budget)?;
+    let marked = Product::recurrent(structure, complement, budget)?.left_marked_apart(budget)?;
     Ok(accepts_all_of(&marked, original, budget)?.then_some(marked))
 }
 
@@ -163,9 +160,10 @@ pub(crate) fn unions_by_letter(
     let mut distinct = 16;
     for (guard, set) in effects {
         budget.spend(1 + blocks.len() * (1 + width / 256) / 2)?;
+        let shadow = guard.shadow();
         for index in 0..blocks.len() {
             let (letters, union) = &mut blocks[index];
-            if set.is_subset(union) {
+            if letters.shadow() & shadow == 0 || set.is_subset(union) {
                 continue;
             }
             let inside = letters.and_within(&guard, budget)?;

@@ -3,7 +3,7 @@
 //! Giving each edge also the targets that its own target simulates changes no language, and makes
 //! sets with the same best members equal. The paper's theorems apply to that automaton as to any.
 
-use fixedbitset::FixedBitSet;
+use fixedbitset::{Block, FixedBitSet};
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
@@ -66,12 +66,10 @@ impl<'a> ClosedBreakpoints<'a> {
     ) -> Result<Automaton, Limit> {
         let states = self.original.state_count();
         // What an edge into a state adds to `(R, R')`, laid end to end: to `R` alone, and to both.
+        let words = states.div_ceil(Block::BITS as usize);
         let effect = |below: &FixedBitSet, halves: usize| {
-            let mut both = FixedBitSet::with_capacity(2 * states);
-            both.extend(
-                (0..halves).flat_map(|half| below.ones().map(move |state| half * states + state)),
-            );
-            both
+            let blocks = (0..halves).flat_map(|_| below.as_slice()[..words].iter().copied());
+            FixedBitSet::with_capacity_and_blocks(2 * words * Block::BITS as usize, blocks)
         };
         budget.spend(states * (1 + states / 64))?;
         let effects: Vec<[FixedBitSet; 2]> =
@@ -87,10 +85,11 @@ impl<'a> ClosedBreakpoints<'a> {
             });
             let mut edges = Vec::new();
             for (guard, image) in unions_by_letter(letters.collect(), budget)? {
-                budget.spend(8 + image.count_ones(..) / 4)?;
-                let mut halves = [0, 1].map(|_| FixedBitSet::with_capacity(states));
-                image.ones().for_each(|bit| halves[bit / states].insert(bit % states));
-                let [all, seen] = &halves;
+                budget.spend(12 + words)?;
+                let [all, seen] = &[0, words].map(|start| {
+                    let blocks = image.as_slice()[start..][..words].iter().copied();
+                    FixedBitSet::with_capacity_and_blocks(states, blocks)
+                });
                 let promoted = || (promotes && !seen.is_clear()).then_some(seen);
                 breakpoint_rule([all, seen], all == seen, promoted, |first, second| {
                     let target = match second {

@@ -20,6 +20,8 @@ pub(super) const PROMISING_PARTS: u64 = 30_000_000;
 pub(super) const COMPOSITION: u64 = 200_000_000;
 /// For the deterministic automaton of a recurrence, which spares the others much of their work.
 pub(super) const DERIVATIVES: u64 = 1_000_000;
+/// For the tableau of `G φ` that guesses the recurring goals of `φ`. It has a case for each set of them.
+pub(super) const SETTLING: u64 = 1_000_000;
 /// A candidate from the parts that has at most this many edges may still lose…
 pub(super) const FEW_EDGES: usize = 300;
 /// …to the search on the whole formula, which then gets this much.

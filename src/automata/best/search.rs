@@ -37,10 +37,7 @@ pub(super) fn limit_deterministic(
     search.pool.offer(deterministic, Origin::Deterministic)?;
     search.pool.offer(with_second_part(best, effort::RIVAL, budget)?, Origin::SecondPart)?;
     // Its accepting components are often smaller than those of the language's own automata.
-    if !search.pool.is_minimal() && best.state_count() <= effort::WIDEST {
-        search.is_main = true;
-        search.offer_residuals(best, &language.footprints(best, budget)?)?;
-    }
+    search.offer_as_main(best)?;
     let is_wide = language.smallest().state_count() > effort::WIDEST;
     search.gather(|search| {
         if search.pool.states().is_some() {
@@ -160,6 +157,12 @@ fn as_a_whole(
         let steps = search.pool.states().map_or(effort::DERIVATIVES, |_| search.steps());
         let derivatives = budget.attempt(steps, |budget| translator.deterministic(term, budget))?;
         search.pool.offer(derivatives.flatten(), Origin::Deterministic)?;
+    }
+    if !search.pool.is_minimal()
+        && let Some(Some(settling)) =
+            budget.attempt(effort::SETTLING, |budget| translator.settling(term, budget))?
+    {
+        search.offer_as_main(&settling)?;
     }
     let split = translator.split(plain, budget)?.filter(|_| depth < effort::DEEPEST_SPLIT);
     let (ring, halves) = (split.filter(|split| split.isolates_recurrence), split);
@@ -314,6 +317,16 @@ impl<'a> Gathering<'a> {
             }
             _ => self.budget.check(),
         }
+    }
+
+    /// [`Self::offer_residuals`] for a further automaton, with the steps of the main construction.
+    fn offer_as_main(&mut self, automaton: &Automaton) -> Result<(), Limit> {
+        if !self.pool.is_minimal() && automaton.state_count() <= effort::WIDEST {
+            self.is_main = true;
+            self.offer_residuals(automaton, &self.language.footprints(automaton, self.budget)?)?;
+            self.is_main = false;
+        }
+        Ok(())
     }
 
     /// Offers the residuals as a deterministic automaton, and as the first part of one that jumps.

@@ -3,12 +3,13 @@
 
 use super::rewrite::Rewriter;
 use super::samples::Samples;
-use super::tableau::tableau;
 use super::terms::{Shape, Side, Term};
-use crate::{Budget, Limit};
+use crate::Limit;
 
 /// The most terms that a formula may have for this to be tried.
 const MOST_TERMS: usize = 300;
+/// From this many on, the search for vacuous parts takes less than it saves the tableau.
+const MANY_TERMS: usize = 48;
 /// The steps granted to one proof, and to all.
 const PROOF_EFFORT: u64 = 40_000;
 const TOTAL_EFFORT: u64 = 500_000;
@@ -24,8 +25,10 @@ impl Rewriter<'_> {
             return Ok(root);
         }
         let mut samples = Samples::new(propositions);
+        let is_large = size >= MANY_TERMS;
+        let root = if is_large { self.without_vacuous_parts(root, &mut samples)? } else { root };
         let end = self.budget.spent() + TOTAL_EFFORT;
-        self.rebuild(root, |rewriter, mut term| {
+        self.simplified(root, is_large, |rewriter, mut term| {
             term = rewriter.without_equal_goals(term, &mut samples, end)?;
             'simpler: while rewriter.budget.spent() < end {
                 for simpler in rewriter.simpler_terms(term)? {
@@ -117,9 +120,6 @@ impl Rewriter<'_> {
     /// Whether a short tableau shows that `a` implies `b`.
     fn proves(&mut self, a: Term, b: Term) -> Result<bool, Limit> {
         let not_b = self.negation(b)?;
-        let counterexamples = self.refuelled().join(Side::And, [a, not_b])?;
-        let is_empty =
-            |budget: &Budget| tableau(self.terms, counterexamples, budget)?.is_empty(budget);
-        Ok(self.budget.attempt(PROOF_EFFORT, is_empty)? == Some(true))
+        Ok(self.contradict([a, not_b], PROOF_EFFORT)? == Some(true))
     }
 }

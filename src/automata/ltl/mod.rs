@@ -38,6 +38,7 @@ mod tableau;
 mod terms;
 mod translate;
 mod translator;
+mod vacuity;
 
 pub(crate) use alphabet::Alphabet;
 pub(crate) use builder::Builder;

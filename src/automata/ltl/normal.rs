@@ -149,6 +149,53 @@ impl Rewriter<'_> {
         Ok(rebuilt[&root])
     }
 
+    /// [`Self::rebuild`] where `simplify` keeps the meaning. A term and its negation are simplified
+    /// once, and stay known as negations. `with_negation` includes the terms that only that of `root` has.
+    pub(super) fn simplified(
+        &mut self,
+        root: Term,
+        with_negation: bool,
+        mut simplify: impl FnMut(&mut Self, Term) -> Result<Term, Limit>,
+    ) -> Result<Term, Limit> {
+        let mut terms = self.terms.bottom_up(root, |_| false, Shape::operands);
+        if with_negation {
+            let negation = self.negation(root)?;
+            terms.extend(self.terms.bottom_up(negation, |_| false, Shape::operands));
+            terms.sort_unstable();
+            terms.dedup();
+        }
+        let is_disjunction =
+            |this: &Self, term| matches!(this.terms.shape(term), Shape::Join(Side::Or, _));
+        let mut simplified = FxHashMap::<Term, Term>::default();
+        for term in terms {
+            self.budget.spend(2)?;
+            let shape = self.terms.shape(term).clone();
+            let twin = self.negations.get(&term).and_then(|it| simplified.get(it)).copied();
+            let own = match twin {
+                // The negation of `a <-> b` is better written as it was than by duality.
+                Some(twin) if !(is_disjunction(self, term) && is_disjunction(self, twin)) => {
+                    self.negation(twin)?
+                }
+                _ if shape.operands().iter().all(|it| simplified[it] == *it) => {
+                    simplify(self, term)?
+                }
+                _ => {
+                    let same = self.refuelled().with_operands(shape, &simplified)?;
+                    simplify(self, same)?
+                }
+            };
+            match twin {
+                Some(twin) if is_disjunction(self, own) && is_disjunction(self, twin) => {
+                    self.negations.extend([(own, twin), (twin, own)]);
+                }
+                Some(twin) => self.record_negations(own, twin),
+                None => {}
+            }
+            simplified.insert(term, own);
+        }
+        Ok(simplified[&root])
+    }
+
     /// The term of `shape` with each operand replaced.
     pub(super) fn with_operands(
         &mut self,

@@ -1,46 +1,101 @@
 //! The tableau translation of LTL to a generalised Büchi automaton, in Couvreur's style. A state is a
 //! set of terms that must hold, and each `U` or `M` is a promise that may not be put off for ever.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 use slimaut_symbolic::tableau::{Expansion, Obligations};
 
 use super::rewrite::Rewriter;
 use super::terms::{Shape, Side, Term, Terms, Wait};
+use crate::automata::algebra::edges::SharedGuards;
 use crate::automata::algebra::{Generalised, GeneralisedEdge, Worklist};
 use crate::{Budget, Guard, Limit};
 
-/// Past this many steps, it pays to find out which terms contradict each other…
-const SMALL_TABLEAU: u64 = 400_000;
+/// Past this many steps, it pays to find out which terms imply or contradict each other…
+const SMALL_TABLEAU: u64 = 100_000;
 /// …unless there are more than this many.
 const MOST_COMPARED: usize = 500;
 
-/// The tableau of `root`, which starts in state 0.
-pub(super) fn tableau(terms: &Terms, root: Term, budget: &Budget) -> Result<Generalised, Limit> {
-    explore(Expander::new(terms, root, budget), root)
-}
-
 impl Rewriter<'_> {
-    /// [`tableau`] for a term that may be deep. A large one leaves out the sets in which two terms
-    /// contradict each other by their syntax, which are often most.
+    /// The tableau of `root`, which starts in state 0. No state has a term and its negation.
+    pub(super) fn tableau(&self, root: Term, budget: &Budget) -> Result<Generalised, Limit> {
+        let mut expander = Expander::new(self.terms, obligations_below(self.terms, root), budget);
+        for (own, term) in expander.numbered.iter().enumerate() {
+            let negation = self.negations.get(term).map(|it| expander.numbered.binary_search(it));
+            if let Some(Ok(other)) = negation {
+                expander.facts.exclude(own, other);
+            }
+        }
+        explore(expander, root)
+    }
+
+    /// Whether a tableau of at most `steps` shows that no word satisfies both; `None` if it takes more.
+    pub(super) fn contradict(
+        &mut self,
+        both: [Term; 2],
+        steps: u64,
+    ) -> Result<Option<bool>, Limit> {
+        let both = self.refuelled().join(Side::And, both)?;
+        self.budget.attempt(steps, |budget| self.tableau(both, budget)?.is_empty(budget))
+    }
+
+    /// [`Self::tableau`] for a term that may be deep. For a large one it pays to compare the terms
+    /// first. Most sets of them are contradictory, or ask more than another.
     pub(super) fn deep_tableau(&mut self, root: Term) -> Result<Generalised, Limit> {
-        let budget = self.budget;
-        let numbered = Expander::new(self.terms, root, budget).numbered;
+        let (budget, numbered) = (self.budget, obligations_below(self.terms, root));
         let steps = if numbered.len() > MOST_COMPARED { u64::MAX } else { SMALL_TABLEAU };
-        if let Some(small) = budget.attempt(steps, |budget| tableau(self.terms, root, budget))? {
+        if let Some(small) = budget.attempt(steps, |budget| self.tableau(root, budget))? {
             return Ok(small);
         }
-        let mut conflicts = vec![Vec::new(); numbered.len()];
+        let mut facts = Facts::none(numbered.len());
         for (own, &term) in numbered.iter().enumerate() {
             let negation = self.negation(term)?;
-            for (other, &rival) in numbered.iter().enumerate() {
-                if other != own && self.terms.implies(Side::Or, rival, negation, budget)? {
-                    conflicts[own].push(other);
-                    conflicts[other].push(own);
+            for (other, &rival) in numbered.iter().enumerate().filter(|it| it.0 != own) {
+                if self.terms.implies(Side::Or, rival, negation, budget)? {
+                    facts.exclude(own, other);
+                } else if self.terms.implies(Side::Or, term, rival, budget)? {
+                    facts.implied[own].push(other);
                 }
             }
         }
-        explore(Expander { conflicts, ..Expander::new(self.terms, root, budget) }, root)
+        explore(Expander { facts, ..Expander::new(self.terms, numbered, budget) }, root)
     }
+}
+
+/// For each obligation, some others that follow from it, and some that contradict it.
+struct Facts {
+    implied: Vec<Vec<usize>>,
+    excluded: Vec<Vec<usize>>,
+}
+
+impl Facts {
+    fn none(obligations: usize) -> Self {
+        Self { implied: vec![Vec::new(); obligations], excluded: vec![Vec::new(); obligations] }
+    }
+
+    fn exclude(&mut self, a: usize, b: usize) {
+        self.excluded[a].push(b);
+        self.excluded[b].push(a);
+    }
+}
+
+/// The terms that can be obligations in the tableau of `root`, in order.
+fn obligations_below(terms: &Terms, root: Term) -> Vec<Term> {
+    let mut found = terms.items(Side::And, root);
+    for term in terms.bottom_up(root, |_| false, Shape::operands) {
+        match *terms.shape(term) {
+            Shape::Next(inner) => found.extend(terms.items(Side::And, inner)),
+            Shape::Wait(Wait { side: Side::And, right, .. }) => {
+                found.extend(terms.items(Side::And, right).into_iter().chain([term]));
+            }
+            Shape::Wait(_) => found.push(term),
+            _ => {}
+        }
+    }
+    found.sort_unstable();
+    found.dedup();
+    found
 }
 
 fn explore(mut expander: Expander, root: Term) -> Result<Generalised, Limit> {
@@ -49,11 +104,13 @@ fn explore(mut expander: Expander, root: Term) -> Result<Generalised, Limit> {
     let mut states = Worklist::default();
     let mut state_of: FxHashMap<Obligations, usize> = FxHashMap::default();
     states.number(expander.expand_all(&expander.obligations(root))?);
-    let mut edges = Vec::new();
+    let (mut edges, mut guards) = (Vec::new(), SharedGuards::default());
     while let Some((_, state)) = states.pop() {
         let mut leaving = Vec::new();
-        for branch in state.into_branches() {
+        for mut branch in state.into_branches() {
             budget.spend(4)?;
+            guards.share(&mut branch.guard);
+            branch.postponed.iter_mut().for_each(|(_, letters)| guards.share(letters));
             let target = match state_of.get(&branch.obligations) {
                 Some(&known) => known,
                 None => {
@@ -78,35 +135,33 @@ struct Expander<'a> {
     budget: &'a Budget,
     /// The terms that can be obligations, in order.
     numbered: Vec<Term>,
-    /// Empty, or for each of those some that contradict it.
-    conflicts: Vec<Vec<usize>>,
+    facts: Facts,
     expansions: FxHashMap<Term, Expansion>,
+    /// The conjunctions of the first few terms of the lists so far. States share most of them.
+    conjunctions: Vec<Expansion>,
+    /// For one of those and a further term, the place of their conjunction.
+    extended: FxHashMap<(usize, Term), usize>,
 }
 
 impl<'a> Expander<'a> {
-    fn new(terms: &'a Terms, root: Term, budget: &'a Budget) -> Self {
-        let mut numbered = terms.items(Side::And, root);
-        for term in terms.bottom_up(root, |_| false, Shape::operands) {
-            match *terms.shape(term) {
-                Shape::Next(inner) => numbered.extend(terms.items(Side::And, inner)),
-                Shape::Wait(Wait { side: Side::And, right, .. }) => {
-                    numbered.extend(terms.items(Side::And, right).into_iter().chain([term]));
-                }
-                Shape::Wait(_) => numbered.push(term),
-                _ => {}
-            }
+    fn new(terms: &'a Terms, numbered: Vec<Term>, budget: &'a Budget) -> Self {
+        Self {
+            terms,
+            budget,
+            facts: Facts::none(numbered.len()),
+            numbered,
+            expansions: FxHashMap::default(),
+            conjunctions: vec![Expansion::now(Guard::TRUE)],
+            extended: FxHashMap::default(),
         }
-        numbered.sort_unstable();
-        numbered.dedup();
-        Self { terms, budget, numbered, conflicts: Vec::new(), expansions: FxHashMap::default() }
     }
 
     /// That `term` holds from the next letter on, which puts off `promise`.
     fn later(&self, term: Term, promise: Option<u32>) -> Expansion {
         let obligations = self.obligations(term);
-        let excluded = obligations.iter().filter_map(|own| self.conflicts.get(own)).flatten();
-        let excluded = excluded.copied().collect();
-        Expansion::later(obligations, excluded, promise)
+        let known = [&self.facts.implied, &self.facts.excluded]
+            .map(|facts| obligations.iter().flat_map(|own| &facts[own]).copied().collect());
+        Expansion::later(obligations, known, promise)
     }
 
     /// The conjuncts of `term`, and those that their expansions contain: `G a` brings `a`.
@@ -155,21 +210,28 @@ impl<'a> Expander<'a> {
         self.conjunction(&roots)
     }
 
-    fn conjunction(&self, items: &[Term]) -> Result<Expansion, Limit> {
-        let mut factors: Vec<&Expansion> =
-            items.iter().map(|item| &self.expansions[item]).collect();
-        factors.sort_by_key(|factor| factor.branches().len());
-        let [first, second, rest @ ..] = &factors[..] else {
-            let only = factors.pop().cloned().unwrap_or_else(|| Expansion::now(Guard::TRUE));
-            return self.budget.spend(4 * only.branches().len()).map(|()| only);
+    fn conjunction(&mut self, items: &[Term]) -> Result<Expansion, Limit> {
+        let mut items = items.to_vec();
+        items.sort_by_key(|item| self.expansions[item].branches().len());
+        let Some((last, earlier)) = items.split_last() else {
+            return Ok(Expansion::now(Guard::TRUE));
         };
-        rest.iter().try_fold(first.and(second, self.budget)?, |product, factor| {
-            product.and(factor, self.budget)
-        })
+        let mut place = 0;
+        for item in earlier {
+            place = match self.extended.entry((place, *item)) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(new) => {
+                    let both = self.conjunctions[place].and(&self.expansions[item], self.budget)?;
+                    self.conjunctions.push(both);
+                    *new.insert(self.conjunctions.len() - 1)
+                }
+            };
+        }
+        self.conjunctions[place].and(&self.expansions[last], self.budget)
     }
 
     /// Expands a term whose operands are expanded.
-    fn expand(&self, term: Term) -> Result<Expansion, Limit> {
+    fn expand(&mut self, term: Term) -> Result<Expansion, Limit> {
         let budget = self.budget;
         match self.terms.shape(term) {
             Shape::Letters(guard) => Ok(Expansion::now(guard.clone())),

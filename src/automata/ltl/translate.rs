@@ -19,6 +19,9 @@ const COMPLEMENT_EFFORT: u64 = 4_000_000;
 const MINIMAL_EFFORT: u64 = 20_000_000;
 /// The steps granted to a rival of that automaton. One with under half its states is quickly found.
 const RIVAL_EFFORT: u64 = 1_000_000;
+/// The steps granted to building a large conjunction from its parts, and then to its tableau.
+const PARTS_EFFORT: u64 = 20_000_000;
+const WHOLE_EFFORT: u64 = 4_000_000;
 
 /// A small Büchi automaton for the words that satisfy `formula`, over its propositions and with one
 /// initial state. It need not be GFM.
@@ -47,16 +50,21 @@ pub fn translate_on(
     let (mut translator, root) = Translator::new(formula, letters, budget)?;
     let start = budget.spent();
     let minimal = budget.attempt(MINIMAL_EFFORT, |budget| translator.minimal(root, budget))?;
-    let automaton = match minimal.flatten() {
-        Some(minimal) => {
-            let effort = RIVAL_EFFORT + budget.spent() - start;
-            let rival =
-                budget.attempt(effort, |budget| smaller_form(&mut translator, root, budget))?;
-            rival.filter(|rival| 2 * rival.state_count() < minimal.state_count()).unwrap_or(minimal)
+    let automaton = if let Some(minimal) = minimal.flatten() {
+        let effort = RIVAL_EFFORT + budget.spent() - start;
+        let rival = budget.attempt(effort, |budget| smaller_form(&mut translator, root, budget))?;
+        rival.filter(|rival| 2 * rival.state_count() < minimal.state_count()).unwrap_or(minimal)
+    } else if let Some(composed) =
+        budget.attempt(PARTS_EFFORT, |budget| translator.by_parts(root, budget))?.flatten()
+    {
+        match budget.attempt(WHOLE_EFFORT, |budget| smaller_form(&mut translator, root, budget))? {
+            Some(whole) => {
+                min_by_key(composed, improved(whole, &mut translator, root, budget)?, size)
+            }
+            None => REDUCER.both_ways(composed, budget)?,
         }
-        None => {
-            improved(smaller_form(&mut translator, root, budget)?, &mut translator, root, budget)?
-        }
+    } else {
+        improved(smaller_form(&mut translator, root, budget)?, &mut translator, root, budget)?
     };
     log::info!("translation: {}", size_text(&automaton));
     translator.decoded(automaton.with_one_initial_state(), budget)

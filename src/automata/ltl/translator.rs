@@ -9,7 +9,6 @@ use super::formula::Formula;
 use super::letters::Letters;
 use super::rewrite::Rewriter;
 use super::split::{Decomposition, Split};
-use super::tableau::tableau;
 use super::terms::{Class, Shape, Side, Term, Terms};
 use crate::automata::algebra::{GeneralisedEdge, combine};
 use crate::automata::reduce::{REDUCER, size, size_text};
@@ -72,9 +71,8 @@ impl Translator {
         }
         translator.blank.set_name(formula.to_string());
         if !translator.terms.is(Class::Obligation, root) {
-            root = translator
-                .rewriter(budget)
-                .simplest_equivalent(root, formula.propositions().len())?;
+            let propositions = formula.propositions().len();
+            root = translator.rewriter(budget).simplest_equivalent(root, propositions)?;
         }
         Ok((translator, root))
     }
@@ -143,6 +141,29 @@ impl Translator {
         Ok(Some(automaton))
     }
 
+    /// A trimmed automaton from those of its parts, if `term` has a large conjunction.
+    pub(super) fn by_parts(
+        &mut self,
+        term: Term,
+        budget: &Budget,
+    ) -> Result<Option<Automaton>, Limit> {
+        match self.decomposition(term, budget)? {
+            None => Ok(None),
+            Some(Decomposition::Deterministic) => self.deterministic(term, budget),
+            Some(Decomposition::Sum(split) | Decomposition::Product(split)) => {
+                let [first, second] =
+                    split.parts.map(|part| match self.decomposition(part, budget)? {
+                        Some(Decomposition::Deterministic) => self.deterministic(part, budget),
+                        _ => self.automaton(part, budget).map(Some),
+                    });
+                first?
+                    .zip(second?)
+                    .map(|parts| self.combine(split, parts.into(), budget))
+                    .transpose()
+            }
+        }
+    }
+
     /// A recurrence that implies `term`: `GF y` for `FG x | GF y`.
     pub(crate) fn recurrent_part(&mut self, term: Term, budget: &Budget) -> Result<Term, Limit> {
         self.rewriter(budget).recurrent_part(term)
@@ -166,6 +187,17 @@ impl Translator {
             (plain != term).then(|| Ok((plain, self.automaton(plain, budget)?))).transpose()
         })?;
         Ok(Forms { first, second: second.flatten(), steps: budget.spent() - start })
+    }
+
+    /// For `G φ` with a co-safe `φ`, an automaton that accepts only once it has guessed which goals
+    /// recur.
+    pub(crate) fn settling(
+        &mut self,
+        term: Term,
+        budget: &Budget,
+    ) -> Result<Option<Automaton>, Limit> {
+        let until = self.rewriter(budget).until_settled(term)?;
+        until.map(|until| self.by_tableau(until, budget)).transpose()
     }
 
     /// Whether no finite prefix bears on `term`, by its syntax.
@@ -216,7 +248,7 @@ impl Translator {
     /// For `GF φ1 & … & GF φn` with co-safe goals, a trimmed ring that waits, checks `φ1` once,
     /// waits, checks `φ2` once and so on. The tableau would follow every position at the same time.
     pub(crate) fn recurring(
-        &self,
+        &mut self,
         term: Term,
         budget: &Budget,
     ) -> Result<Option<Automaton>, Limit> {
@@ -225,7 +257,7 @@ impl Translator {
         ring.add_initial(home);
         let mut waiting = home;
         for (number, &goal) in goals.iter().enumerate() {
-            let once = tableau(&self.terms, goal, budget)?.edges;
+            let once = self.rewriter(budget).tableau(goal, budget)?.edges;
             let is_done = |state: usize| match &once[state][..] {
                 [GeneralisedEdge { guard, target, postponed }] => {
                     *target == state && guard.is_true() && postponed.is_empty()

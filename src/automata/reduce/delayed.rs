@@ -23,19 +23,27 @@ pub(crate) fn delayed_simulation(
     automaton: &Automaton,
     budget: &Budget,
 ) -> Result<Relation, Limit> {
-    match Letterwise::attempt(&Layered::new(automaton, true), Letterwise::delayed, budget)? {
-        Some(order) => Ok(order),
-        None => pair_by_pair(automaton, budget),
-    }
+    let system = Layered::new(automaton, true);
+    let is_whole = system.has_few_letters();
+    let solved = if is_whole { system } else { system.sampled(budget)? };
+    let coarser = match Letterwise::attempt(&solved, Letterwise::delayed, budget)? {
+        Some(order) if is_whole => return Ok(order),
+        Some(order) => order,
+        None => Simulation::new(&Layered::new(automaton, false), budget)?.on_states(budget)?,
+    };
+    pair_by_pair(automaton, coarser, budget)
 }
 
-/// For guards and automata of any size.
-fn pair_by_pair(automaton: &Automaton, budget: &Budget) -> Result<Relation, Limit> {
+/// For guards and automata of any size. `free` starts as a relation that contains the result.
+fn pair_by_pair(
+    automaton: &Automaton,
+    mut free: Relation,
+    budget: &Budget,
+) -> Result<Relation, Limit> {
     let predecessors = Adjacency::predecessors(automaton.state_count(), |state| {
         automaton.edges(StateId::new(state)).iter().map(|edge| edge.target.index())
     });
     let game = DelayedGame { automaton, predecessors, budget };
-    let mut free = Simulation::new(&Layered::new(automaton, false), budget)?.on_states(budget)?;
     loop {
         let mut owing = Relation::empty(automaton.state_count(), budget)?;
         game.until_stable(|spoiler| {
@@ -136,13 +144,15 @@ mod tests {
     fn comparing_edges_gives_the_relations_of_going_letter_by_letter() -> Result<(), Limit> {
         let (budget, mut random) = (Budget::unlimited(), Xoshiro256PlusPlus::seed_from_u64(0));
         let mut strictly_more = 0;
-        for read in [[0, 1], [2, 9], [7, 15]].repeat(100) {
-            let mut automaton = Automaton::default();
-            for edge in 0..18 {
+        for (round, read) in [[0, 1], [2, 9], [7, 15]].repeat(100).into_iter().enumerate() {
+            let (mut automaton, states) =
+                (Automaton::default(), if round < 30 { 40 } else { 6_u8 });
+            automaton.ensure_state(StateId::new(usize::from(states) - 1));
+            for edge in 0..3 * states {
                 let literals = read
                     .map(|at| random.random::<bool>().then(|| (PropId::new(at), random.random())));
                 let [source, target] =
-                    [edge / 3, random.random_range(0..6_u8)].map(|at| StateId::new(at.into()));
+                    [edge / 3, random.random_range(0..states)].map(|at| StateId::new(at.into()));
                 automaton.add_edge(
                     source,
                     Guard::cube(literals.into_iter().flatten()),
@@ -154,7 +164,11 @@ mod tests {
             let by_partition = Simulation::by_partition(&Layered::new(&automaton, true), &budget)?;
             assert!(by_partition.on_states(&budget)? == direct, "{automaton:?}");
             let delayed = delayed_simulation(&automaton, &budget)?;
-            assert!(pair_by_pair(&automaton, &budget)? == delayed, "{automaton:?}");
+            assert!(
+                pair_by_pair(&automaton, Relation::full(states.into(), &budget)?, &budget)?
+                    == delayed,
+                "{automaton:?}"
+            );
             strictly_more += usize::from(delayed.pairs() > direct.pairs());
         }
         assert!(strictly_more > 10, "{strictly_more}");

@@ -27,6 +27,8 @@ mod effort {
     /// The passes are repeated only while they have taken less than this part of the steps. A
     /// second round seldom saves more than a state.
     pub(super) const REPEATING_SHARE: u64 = 60;
+    /// The same for backward simulation, whose later rounds still save a few states in a hundred.
+    pub(super) const BACKWARD_SHARE: u64 = 10;
 }
 
 /// How an automaton is reduced.
@@ -105,7 +107,8 @@ impl Reducer {
         if !current.branches_more_than(1, budget)? {
             return Ok(current);
         }
-        'smaller: while current.state_count() > 1 {
+        let end = budget.spent() + self.effort / effort::BACKWARD_SHARE;
+        'smaller: while current.state_count() > 1 && budget.spent() < end {
             for remark in [with_marks_on_cycles, with_most_marks] {
                 let Some(merged) =
                     budget.attempt(self.effort, |budget| backward(&remark(&current), budget))?
@@ -134,7 +137,7 @@ impl Reducer {
         budget: &Budget,
     ) -> Result<Automaton, Limit> {
         let marked = budget.attempt(self.effort / 8, |budget| {
-            Product::reachable(&automaton, complement, budget)?.left_marked_apart(budget)
+            Product::recurrent(&automaton, complement, budget)?.left_marked_apart(budget)
         })?;
         match marked.filter(|marked| *marked != with_most_marks(&automaton)) {
             Some(marked) => Ok(std::cmp::min_by_key(

@@ -3,15 +3,13 @@
 //! Guards are mostly disjoint or nested. Their shadows, or a short walk over two diagrams, settle
 //! those cases without building a third.
 
-use std::borrow::Cow;
-
 use biodivine_lib_bdd::{Bdd, BddPointer, op_function};
 
 use super::wide;
 use crate::dd::biodivine::{self, Operator};
-use crate::{Budget, Guard, Limit, PropId};
+use crate::{Budget, Guard, Limit};
 
-/// The nodes that a walk may visit. It keeps no table of them, so it must stay short.
+/// The pairs of nodes that a walk may visit. It remembers few of them, so it must stay short.
 const LONGEST_WALK: usize = 256;
 /// What it costs to set up a diagram operation, in steps.
 const SETUP_STEPS: usize = 40;
@@ -49,11 +47,12 @@ impl Guard {
     }
 
     fn meets_past_one_word(&self, other: &Self, budget: &Budget) -> Result<bool, Limit> {
-        if !self.shadows().may_meet(&other.shadows()) {
-            return Ok(false);
+        let (own, others) = (self.shadows(), other.shadows());
+        if let (Some(a), Some(b)) = (self.words(), other.words()) {
+            return Ok(wide::meet(a, b, own.0[1] & others.0[1]));
         }
-        if let Some([both, ..]) = compare(self, other, budget)? {
-            return Ok(both);
+        if !own.may_meet(&others) {
+            return Ok(false);
         }
         walk(self, other, true, budget)?.map_or_else(
             || Ok(!self.combine_within(other, |a, b| a & b, op_function::and, budget)?.is_false()),
@@ -203,6 +202,9 @@ fn overlap(first: &Guard, second: &Guard, budget: &Budget) -> Result<Nesting, Li
     if !own.may_meet(&other) {
         return Ok(Nesting::None);
     }
+    if first == second {
+        return Ok(Nesting::AllOfFirst);
+    }
     if let Some(found) = compare(first, second, budget)? {
         return Ok(match found {
             [false, ..] => Nesting::None,
@@ -222,47 +224,6 @@ fn overlap(first: &Guard, second: &Guard, budget: &Budget) -> Result<Nesting, Li
     })
 }
 
-/// What is left of a guard once its first propositions have values.
-#[derive(Clone)]
-enum Cofactor<'a> {
-    Word(Guard),
-    Node(&'a Bdd, BddPointer),
-}
-
-impl<'a> Cofactor<'a> {
-    fn of(guard: &'a Guard) -> Self {
-        match guard.word().is_none().then(|| guard.to_bdd()) {
-            Some(Cow::Borrowed(bdd)) => Self::Node(bdd, bdd.root_pointer()),
-            _ => Self::Word(guard.clone()),
-        }
-    }
-
-    /// The first proposition that it reads, or else its value.
-    #[inline]
-    fn first(&self) -> Result<usize, bool> {
-        match self {
-            Self::Word(guard) if guard.is_true() || guard.is_false() => Err(guard.is_true()),
-            Self::Word(guard) => guard.first_proposition().map(PropId::index).ok_or(true),
-            Self::Node(_, at) if at.is_terminal() => Err(at.is_one()),
-            Self::Node(bdd, at) => Ok(bdd.var_of(*at).to_index()),
-        }
-    }
-
-    /// Its two halves if given its first proposition, and else itself twice.
-    #[inline]
-    fn cofactors(&self, first: Option<usize>) -> [Self; 2] {
-        let Some(first) = first else { return [self.clone(), self.clone()] };
-        match self {
-            Self::Word(guard) => {
-                <[Guard; 2]>::from(guard.cofactors(PropId::new(first))).map(Self::Word)
-            }
-            Self::Node(bdd, at) => {
-                [Self::Node(bdd, bdd.low_link_of(*at)), Self::Node(bdd, bdd.high_link_of(*at))]
-            }
-        }
-    }
-}
-
 /// Whether `second` has the value `wanted` on some letter of `first`, if a short walk shows it.
 fn walk(
     first: &Guard,
@@ -270,30 +231,62 @@ fn walk(
     wanted: bool,
     budget: &Budget,
 ) -> Result<Option<bool>, Limit> {
-    let mut fuel = LONGEST_WALK;
-    let found = search(&Cofactor::of(first), &Cofactor::of(second), wanted, &mut fuel);
-    budget.spend(1 + (LONGEST_WALK - fuel) / 2).map(|()| found)
+    // Against one word, the shadow on its propositions says all.
+    match (first.word(), second.word()) {
+        (_, Some(word)) => {
+            return Ok(Some(first.shadow() & if wanted { word } else { !word } != 0));
+        }
+        (Some(word), _) if wanted => return Ok(Some(word & second.shadow() != 0)),
+        _ => {}
+    }
+    let (first, second) = (first.to_bdd(), second.to_bdd());
+    let mut walk =
+        Walk { diagrams: [&first, &second], wanted, fuel: LONGEST_WALK, failed: [0; 64] };
+    let found = walk.search(first.root_pointer(), second.root_pointer());
+    budget.spend(1 + (LONGEST_WALK - walk.fuel) / 4).map(|()| found)
 }
 
-fn search(first: &Cofactor, second: &Cofactor, wanted: bool, fuel: &mut usize) -> Option<bool> {
-    let (own, other) = match (first.first(), second.first()) {
-        (Err(false), _) => return Some(false),
-        (_, Err(value)) => return Some(value == wanted),
-        (Err(true), _) => return Some(true),
-        (Ok(own), Ok(other)) => (own, other),
-    };
-    *fuel = fuel.checked_sub(1)?;
-    let [first_low, first_high] = first.cofactors((own <= other).then_some(own));
-    let [second_low, second_high] = second.cofactors((other <= own).then_some(other));
-    Some(
-        search(&first_low, &second_low, wanted, fuel)?
-            || search(&first_high, &second_high, wanted, fuel)?,
-    )
+struct Walk<'a> {
+    diagrams: [&'a Bdd; 2],
+    wanted: bool,
+    fuel: usize,
+    /// Some pairs of nodes below which nothing was found.
+    failed: [u32; 64],
+}
+
+impl Walk<'_> {
+    #[inline]
+    fn search(&mut self, own: BddPointer, other: BddPointer) -> Option<bool> {
+        if own.is_zero() || other.is_terminal() {
+            return Some(!own.is_zero() && other.is_one() == self.wanted);
+        }
+        if own.is_one() { Some(true) } else { self.descend(own, other) }
+    }
+
+    fn descend(&mut self, own: BddPointer, other: BddPointer) -> Option<bool> {
+        let ([first, second], places) = (self.diagrams, [own.to_index(), other.to_index()]);
+        let key = (places[0] | places[1] < 1 << 16).then_some((places[0] << 16 | places[1]) as u32);
+        let slot = (places[0] * 7 + places[1]) % self.failed.len();
+        if key == Some(self.failed[slot]) {
+            return Some(false);
+        }
+        self.fuel = self.fuel.checked_sub(1)?;
+        let top = first.var_of(own).min(second.var_of(other));
+        let halves = |bdd: &Bdd, at| match bdd.var_of(at) == top {
+            true => [bdd.low_link_of(at), bdd.high_link_of(at)],
+            false => [at; 2],
+        };
+        let (own, other) = (halves(first, own), halves(second, other));
+        let found = self.search(own[0], other[0])? || self.search(own[1], other[1])?;
+        self.failed[slot] = key.filter(|_| !found).unwrap_or(0);
+        Some(found)
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::PropId;
 
     #[test]
     fn the_quick_operations_agree_with_the_plain_ones() {

@@ -5,6 +5,7 @@ mod coverage;
 mod letter;
 mod metered;
 mod partition;
+mod sample;
 mod shadows;
 mod table;
 mod wide;
@@ -20,7 +21,8 @@ pub use cover::Cube;
 pub use coverage::Coverage;
 pub use letter::{Letter, MAX_PROPOSITIONS, PropId};
 pub(crate) use partition::ones;
-pub use partition::{LetterClass, classes_by_guard, partition};
+pub use partition::{LetterClass, partition};
+pub use sample::LetterSample;
 
 use self::shadows::Shadows;
 use self::wide::WideTable;
@@ -140,7 +142,7 @@ impl Guard {
 
     /// Its truth table, if it has one.
     #[inline]
-    fn words(&self) -> Option<&[u64]> {
+    pub(crate) fn words(&self) -> Option<&[u64]> {
         match &self.0 {
             Form::Table(table) => Some(std::slice::from_ref(table)),
             Form::Wide(table) => Some(&table.words),

@@ -1,10 +1,11 @@
 //! Truth tables of several words, for guards over the first twelve propositions. An operation on
 //! two of them takes a fraction of the time of the smallest one on BDDs.
 
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{Arc, OnceLock};
 
 use biodivine_lib_bdd::{Bdd, BddPointer, BddVariable};
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::shadows::Shadows;
@@ -22,13 +23,15 @@ pub(super) type Words = SmallVec<[u64; 16]>;
 pub(super) struct WideTable {
     pub words: Words,
     pub shadows: Shadows,
+    /// That of the words. A guard is hashed far more often than it is made.
+    hash: u64,
     /// It is needed beside guards that read later propositions, and then again and again.
     bdd: OnceLock<Bdd>,
 }
 
 impl PartialEq for WideTable {
     fn eq(&self, other: &Self) -> bool {
-        self.words == other.words
+        self.hash == other.hash && self.words == other.words
     }
 }
 
@@ -36,7 +39,7 @@ impl Eq for WideTable {}
 
 impl Hash for WideTable {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
-        self.words.hash(hasher);
+        hasher.write_u64(self.hash);
     }
 }
 
@@ -53,7 +56,8 @@ pub(super) fn form(mut words: Words, bdd: Option<Bdd>) -> Form {
     }
     let shadows = Shadows::of_words(&words);
     let bdd = bdd.map_or_else(OnceLock::new, OnceLock::from);
-    Form::Wide(Arc::new(WideTable { words, shadows, bdd }))
+    let hash = FxBuildHasher.hash_one(&words[..]);
+    Form::Wide(Arc::new(WideTable { words, shadows, hash, bdd }))
 }
 
 /// Applies `operator` word by word. The shorter table repeats, as it reads fewer propositions.
@@ -67,6 +71,21 @@ pub(super) fn combine(a: &[u64], b: &[u64], operator: impl Fn(u64, u64) -> u64) 
         form(words, None)
     }
     if a.len() < b.len() { along(b, a, |b, a| operator(a, b)) } else { along(a, b, operator) }
+}
+
+/// Whether some letter is in both tables. `used` has a bit for each word that neither leaves empty.
+#[inline]
+pub(super) fn meet(a: &[u64], b: &[u64], used: u64) -> bool {
+    let (mut rest, length) = (used, a.len().max(b.len()));
+    while let index = rest.trailing_zeros() as usize
+        && index < length
+    {
+        if a[index & (a.len() - 1)] & b[index & (b.len() - 1)] != 0 {
+            return true;
+        }
+        rest &= rest - 1;
+    }
+    false
 }
 
 /// Whether some letter is in both tables, in the first alone, and in the second alone.
