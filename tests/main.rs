@@ -7,6 +7,7 @@ mod cli;
 mod common;
 mod engines;
 mod experiment;
+mod finite;
 mod formats;
 mod learn;
 mod ltl;

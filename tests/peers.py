@@ -87,6 +87,22 @@ class Peers(unittest.TestCase):
                     compared += 1
         self.assertGreater(compared, 300)
 
+    def test_spot_gives_the_same_automata_on_finite_traces(self):
+        import spot
+
+        draws = spot.randltl(3, 80, tree_size=(8, 25), simplify=0, seed=1)
+        formulas = [f"{formula:p}" for formula in draws]
+        traces = [spot.from_ltlf(formula).translate("BA") for formula in formulas]
+        finite = "".join(spot.to_finite(it).to_str("hoa") + "\n" for it in traces)
+        for flags in (["--finite"], ["--finite", "--end", "p0 & done"]):
+            ours = slimaut("build", *flags, "--next", "weak", "-F", "-", text="\n".join(formulas))
+            theirs = slimaut("build", *flags, text=finite)
+            for own, other in zip(ours, theirs, strict=True):
+                self.assertEqual(own["states"], other["states"], own["name"])
+                both = spot.automaton(own["hoa"]), spot.automaton(other["hoa"])
+                self.assertTrue(spot.are_equivalent(*both), own["name"])
+            self.assertGreater(sum(row["states"] > 2 for row in ours), 20)
+
     def test_spot_finds_the_shape_and_the_language_of_each_form(self):
         import spot
 

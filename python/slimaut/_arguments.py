@@ -28,3 +28,15 @@ def several(name: str, items: Iterable[Item]) -> list[Item]:
     if isinstance(items, str):
         raise TypeError(f"{name} must be a list, not the string {items!r}")
     return list(items)
+
+
+def finite_reading(
+    finite: bool, end: str | None, next: str | None
+) -> tuple[str | None, str | None] | None:
+    """How a task is read on finite traces, if it is."""
+    for name, value in ("end", end), ("next", next):
+        if not isinstance(value, str | None):
+            raise TypeError(f"{name} must be a string, not {value!r}")
+        if value is not None and not finite:
+            raise UsageError(f"{name} needs finite=True")
+    return (end, next) if finite else None

@@ -153,15 +153,15 @@ class Automaton:
         return f"<Automaton{name}: states={self.state_count}, edges={self.edge_count}>"
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Automaton) and self.__getstate__() == other.__getstate__()
+        return isinstance(other, Automaton) and self.__getstate__()[:2] == other.__getstate__()[:2]
 
     def __hash__(self) -> int:
         return hash((self.name, self.state_count))
 
-    def __getstate__(self) -> tuple[str, dict[str, Any]]:
-        return self.to_hoa(), self._native.notes
+    def __getstate__(self) -> tuple[Any, ...]:
+        return self.to_hoa(), self._native.notes, self._native.marks
 
-    def __setstate__(self, state: tuple[str, dict[str, Any]]) -> None:
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
         self._native = _native.Automaton.restore(*state)
 
     def __deepcopy__(self, memo: object) -> Automaton:

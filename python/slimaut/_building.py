@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any, Literal, TypeAlias, overload
 
 from . import _native
-from ._arguments import natural_or_none, several
+from ._arguments import finite_reading, natural_or_none, several
 from ._automaton import Automaton, Task, native_task
 from ._forms import Form
 
@@ -19,6 +19,9 @@ def build(
     max_states: int | None = None,
     forgiving: bool = False,
     limit_deterministic: bool = False,
+    finite: bool = False,
+    end: str | None = None,
+    next: str | None = None,
     letters: str | None = None,
     exclusive: Exclusive = (),
     timeout: float | None = None,
@@ -32,13 +35,16 @@ def build(
         max_states: Raise `LimitError` rather than give more states.
         forgiving: Give a run whose guess fails another chance, which helps a learner.
         limit_deterministic: Leave no choice after an accepting edge.
+        finite: The task is on finite traces (LTLf), and holds on a path if some non-empty prefix
+            satisfies it. The result is the minimal deterministic automaton of those paths.
+        end: With `finite`, only the prefix up to the first step in which this holds is judged.
+        next: With `finite`, whether a bare `X` is "strong", as by default, or "weak".
         letters: Only letters that satisfy this Boolean formula occur. Stepping on another is an
             error.
         exclusive: At most one of these names holds at a time. It may be a list of such lists.
     """
-    recipe = _recipe(
-        kind, max_branching, max_states, forgiving, limit_deterministic, letters, exclusive
-    )
+    shape = kind, max_branching, max_states, forgiving, limit_deterministic
+    recipe = _recipe(*shape, finite, end, next, letters, exclusive)
     return Automaton(_native.build(native_task(task), recipe, timeout))
 
 
@@ -122,6 +128,9 @@ def _recipe(
     max_states: int | None,
     forgiving: bool,
     limit_deterministic: bool,
+    finite: bool,
+    end: str | None,
+    next: str | None,
     letters: str | None,
     exclusive: Exclusive,
 ) -> dict[str, Any]:
@@ -131,6 +140,7 @@ def _recipe(
         "max_states": natural_or_none("max_states", max_states),
         "forgiving": bool(forgiving),
         "limit_deterministic": bool(limit_deterministic),
+        "finite": finite_reading(finite, end, next),
         "alphabet": _alphabet(letters, exclusive),
     }
 

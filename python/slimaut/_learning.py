@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from . import _native
-from ._arguments import natural, natural_or_none
+from ._arguments import finite_reading, natural, natural_or_none
 from ._automaton import Task
 from ._model import Model, native_pair
 from ._policies import Policy
@@ -33,6 +33,9 @@ def learn(
     *,
     kind: str | None = None,
     forgiving: bool = False,
+    finite: bool = False,
+    end: str | None = None,
+    next: str | None = None,
     episodes: int | None = None,
     episode_length: int | None = None,
     reward: str | None = None,
@@ -52,6 +55,7 @@ def learn(
     """
     how = {
         "kind": kind,
+        "finite": finite_reading(finite, end, next),
         "forgiving": bool(forgiving),
         "episodes": natural_or_none("episodes", episodes),
         "episode_length": natural_or_none("episode_length", episode_length),

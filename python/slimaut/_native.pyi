@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from typing_extensions import Self
 
 __all__ = [
+    "LAST_STEP",
     "VERSION",
     "Automaton",
     "Model",
@@ -19,6 +20,7 @@ __all__ = [
     "command",
     "compare",
     "draw",
+    "episode_automaton",
     "evaluate",
     "holding",
     "learn",
@@ -34,16 +36,20 @@ __all__ = [
 
 _Path: TypeAlias = str | PathLike[str]
 _Task: TypeAlias = str | Automaton
+_Marks: TypeAlias = tuple[list[int] | None]
 _Record: TypeAlias = dict[str, Any]
 _Alphabet: TypeAlias = tuple[str | None, list[list[str]]]
 _Runs: TypeAlias = tuple[tuple[int, ...], tuple[int, ...]]
 
+LAST_STEP: str
 VERSION: str
 
 @final
 class Automaton:
     @staticmethod
-    def restore(hoa: str, notes: _Record) -> Automaton: ...
+    def restore(hoa: str, notes: _Record, marks: _Marks | None = None) -> Automaton: ...
+    @property
+    def marks(self) -> _Marks | None: ...
     @property
     def notes(self) -> _Record: ...
     @property
@@ -141,6 +147,9 @@ def build_form(
 def build_many(
     tasks: list[_Task], recipe: _Record, timeout: float | None
 ) -> list[Automaton | Exception]: ...
+def episode_automaton(
+    task: _Task, finite: tuple[str | None, str | None], timeout: float | None
+) -> Automaton: ...
 def translate(formula: str, alphabet: _Alphabet, timeout: float | None) -> Automaton: ...
 def reduce(task: _Task, timeout: float | None) -> Automaton: ...
 def compare(

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from . import _native
+from ._arguments import finite_reading
 from ._automaton import Task
 from ._model import Model, native_pair
 from ._policies import Policy
@@ -80,6 +81,9 @@ def solve(
     task: Task,
     *,
     minimum: bool = False,
+    finite: bool = False,
+    end: str | None = None,
+    next: str | None = None,
     kind: str | None = None,
     as_given: bool = False,
     engine: str = "auto",
@@ -92,6 +96,7 @@ def solve(
         task: Also a text such as 'Pmax=? [ F<=5 "goal" ]', or one of `Model.properties`.
             An expected reward, as for 'Rmin=? [ F "goal" ]', is in `result`, and may be `inf`.
         minimum: The least probability of a plain formula, or of a deterministic automaton.
+        finite: Read the task on finite traces, with `end` and `next` as in `build`.
         kind: The automaton to solve with, as in `build`. By default it is the cheapest.
         as_given: Use the automaton unchanged. If it is not good for MDPs, it may fall short.
         engine: "auto", "symbolic" or "explicit".
@@ -99,6 +104,7 @@ def solve(
     """
     options = {
         "minimum": bool(minimum),
+        "finite": finite_reading(finite, end, next),
         "kind": kind,
         "as_given": bool(as_given),
         "engine": engine,
@@ -116,5 +122,6 @@ def _product(model: Model, task: Task, options: dict[str, Any]) -> _native.Model
 
 def _question(model: Model, task: Task, options: dict[str, Any]) -> dict[str, Any]:
     native_model, native_task = native_pair(model, task)
-    # The options in a pickle of release 0.1.0 lack `as_given`.
-    return {"model": native_model, "task": native_task, "as_given": False, **options}
+    # The options in older pickles lack these.
+    later = {"as_given": False, "finite": None}
+    return {"model": native_model, "task": native_task, **later, **options}

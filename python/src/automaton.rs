@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 use numpy::{IntoPyArray, PyArray1};
 use pyo3::prelude::*;
 use slimaut::episode::{Guesser, Tracker};
-use slimaut::format::{self, Form, Pieces, ReadOptions};
+use slimaut::format::{self, Form, Marks, Pieces, ReadOptions};
 use slimaut::ltl::{self, Letters};
 use slimaut::{Budget, Error, Letter, Limit, PropId, StateId};
 
@@ -60,16 +60,31 @@ pub struct Automaton {
     pub given: slimaut::Automaton,
     #[pyo3(get)]
     pub notes: Notes,
+    marks: Marks,
     tracker: OnceLock<Arc<Tracker>>,
     guesser: OnceLock<Arc<Guesser>>,
 }
+
+/// What a pickle keeps of marks that were not on edges: the final states, if it had those.
+type KeptMarks = (Option<Vec<usize>>,);
 
 /// `next`, `accepting` and `mask` by state, letter and choice, and then `won` and `lost` by state.
 type Tables<'py> = (Bound<'py, PyArray1<i32>>, [Bound<'py, PyArray1<bool>>; 4]);
 
 impl Automaton {
     pub fn new(given: slimaut::Automaton, notes: Notes) -> Self {
-        Self { given, notes, tracker: OnceLock::new(), guesser: OnceLock::new() }
+        Self {
+            given,
+            notes,
+            marks: Marks::OnEdges,
+            tracker: OnceLock::new(),
+            guesser: OnceLock::new(),
+        }
+    }
+
+    /// It with just those edges accepting that end a finite word which it accepts.
+    pub fn on_finite_words(&self) -> Result<slimaut::Automaton, Error> {
+        self.marks.on_finite_words(&self.given)
     }
 
     fn form(&self, state_based: bool, budget: &Budget) -> Result<Form, Limit> {
@@ -103,8 +118,33 @@ impl Automaton {
 #[pymethods]
 impl Automaton {
     #[staticmethod]
-    fn restore(py: Python<'_>, hoa: &str, notes: Notes) -> PyOutcome<Self> {
-        Ok(Self::new(background::run(py, None, |_| format::parse_str(hoa))?, notes))
+    #[pyo3(signature = (hoa, notes, marks = None))]
+    fn restore(
+        py: Python<'_>,
+        hoa: &str,
+        notes: Notes,
+        marks: Option<KeptMarks>,
+    ) -> PyOutcome<Self> {
+        let marks = match marks {
+            None => Marks::OnEdges,
+            Some((Some(finals),)) => {
+                Marks::OnStates(finals.into_iter().map(StateId::new).collect())
+            }
+            Some((None,)) => Marks::Other,
+        };
+        Ok(Self {
+            marks,
+            ..Self::new(background::run(py, None, |_| format::parse_str(hoa))?, notes)
+        })
+    }
+
+    #[getter]
+    fn marks(&self) -> Option<KeptMarks> {
+        match &self.marks {
+            Marks::OnEdges => None,
+            Marks::OnStates(finals) => Some((Some(finals.iter().map(|it| it.index()).collect()),)),
+            Marks::Other => Some((None,)),
+        }
     }
 
     #[getter]
@@ -239,7 +279,7 @@ pub fn read_automata(
             let parsed = format::parse(&piece?, options, &job.budget)?;
             job.warn_all(&parsed.warnings);
             let notes = Notes { named_letters: parsed.named_letters, ..Notes::default() };
-            Ok(Automaton::new(parsed.automaton, notes))
+            Ok(Automaton { marks: parsed.marks, ..Automaton::new(parsed.automaton, notes) })
         };
         pieces.map(read).collect()
     })

@@ -15,6 +15,7 @@ use slimaut::{Construction, Error, Limit, StateId, best};
 use crate::automaton::{Alphabet, Automaton, FORMULA, Notes, Task};
 use crate::background::{self, Job};
 use crate::errors::{PyOutcome, Raised, named};
+use crate::finite::FiniteReading;
 
 /// `best`, or the name of a construction.
 pub fn method(kind: &str, job: &mut Job) -> Result<Method, Error> {
@@ -36,6 +37,7 @@ pub struct Recipe {
     forgiving: bool,
     limit_deterministic: bool,
     alphabet: Alphabet,
+    finite: Option<FiniteReading>,
 }
 
 /// A [`Recipe`] that has been read.
@@ -45,6 +47,7 @@ struct CheckedRecipe<'a> {
     letters: Letters,
     alphabet: &'a Alphabet,
     dialect: Option<Dialect>,
+    finite: Option<&'a FiniteReading>,
 }
 
 impl Recipe {
@@ -65,6 +68,7 @@ impl Recipe {
             letters: self.alphabet.letters(job)?,
             alphabet: &self.alphabet,
             dialect,
+            finite: self.finite.as_ref(),
         })
     }
 }
@@ -86,23 +90,28 @@ impl CheckedRecipe<'_> {
     /// Errors attribute a formula to `name`.
     fn form(&self, task: &Task, name: &str, job: &mut Job) -> Result<(Form, Notes), Error> {
         let (letters, options, budget) = (&self.letters, self.options, &job.budget.clone());
+        let finite = self.finite.map(|finite| finite.task(task, name, job)).transpose()?;
         let (mut built, gfm_reason): (Form, _) = match self.method {
             Method::Construction(kind) => {
-                let input = match task {
-                    Task::Formula(text) => {
+                let input = match (&finite, task) {
+                    (Some(finite), _) => finite.objective(letters, budget)?,
+                    (None, Task::Formula(text)) => {
                         ltl::translate_on(&job.formula(name, text)?, letters, budget)?
                     }
-                    Task::Automaton(given) => letters.restrict(&given.get().given, budget)?,
+                    (None, Task::Automaton(given)) => {
+                        letters.restrict(&given.get().given, budget)?
+                    }
                 };
                 let reason = kind.is_gfm().then(|| format!("the {kind} construction"));
                 (slimaut::build(&input, kind, options.max_states, budget)?.into(), reason)
             }
             _ => {
-                let found = match task {
-                    Task::Formula(text) => {
+                let found = match (&finite, task) {
+                    (Some(finite), _) => best::for_finite(finite, letters, options, budget)?,
+                    (None, Task::Formula(text)) => {
                         best::for_formula_on(&job.formula(name, text)?, letters, options, budget)?
                     }
-                    Task::Automaton(given) => {
+                    (None, Task::Automaton(given)) => {
                         best::for_automaton_on(&given.get().given, letters, options, budget)?
                     }
                 };

@@ -10,6 +10,7 @@ use crate::automaton::Task;
 use crate::background;
 use crate::building::method;
 use crate::errors::PyOutcome;
+use crate::finite::FiniteReading;
 use crate::model::Model;
 use crate::referee::reward;
 use crate::solving::{Decisions, decisions};
@@ -19,6 +20,7 @@ use crate::solving::{Decisions, decisions};
 #[pyo3(from_item_all)]
 pub struct Training {
     kind: Option<String>,
+    finite: Option<FiniteReading>,
     forgiving: bool,
     episodes: Option<u64>,
     episode_length: Option<u64>,
@@ -65,10 +67,11 @@ fn delayed(
     query: &Query,
     budget: &Budget,
 ) -> Result<(Checker, mdp::Model, Query), Error> {
-    let automaton = match (query.formula(), query.automaton()) {
-        (Some(formula), _) => ltl::translate(formula, budget)?,
-        (None, Some(given)) => given.clone(),
-        (None, None) => return Err(Error::Internal("a maximum has no goal".to_owned())),
+    let automaton = match (query.formula(), query.automaton(), query.finite_task()) {
+        (Some(formula), ..) => ltl::translate(formula, budget)?,
+        (_, Some(given), _) => given.clone(),
+        (.., Some(task)) => task.objective(&model.letters(task.propositions(), budget)?, budget)?,
+        _ => return Err(Error::Internal("a maximum has no goal".to_owned())),
     };
     let space = StateSpace::new(model);
     let drawn = DrawnStart::new(&space, distribution, automaton.propositions(), budget)?;
@@ -91,7 +94,7 @@ pub fn learn(
     settings.episode_length = settings.episode_length.saturating_add(draws);
     background::run(py, timeout, |job| {
         let method = how.kind.as_deref().map_or(Ok(Method::Any), |kind| method(kind, job))?;
-        let query = model.query(&task, job)?;
+        let query = model.query(&task, how.finite.as_ref(), job)?;
         query.require_maximum()?;
         let listed = model.checker.model_for(&query, &job.budget, &|_, _, _| {})?;
         model.note_deadlocks(&listed.size(), job);

@@ -8,6 +8,7 @@ mod comparing;
 mod deciding;
 mod errors;
 mod evaluating;
+mod finite;
 mod learning;
 mod model;
 mod names;
@@ -40,6 +41,7 @@ mod _native {
         comparing::compare,
         deciding::{check, simulates, verify},
         evaluating::evaluate,
+        finite::episode_automaton,
         learning::learn,
         model::Model,
         names::holding,
@@ -48,6 +50,9 @@ mod _native {
         referee::Referee,
         solving::{Solved, product, solve},
     };
+
+    #[pymodule_export]
+    const LAST_STEP: &str = slimaut::ltl::FiniteTask::LAST_STEP;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -13,6 +13,7 @@ use crate::automaton::{FORMULA, Task};
 use crate::background::{self, Job};
 use crate::deciding::word;
 use crate::errors::PyOutcome;
+use crate::finite::FiniteReading;
 
 #[pyclass(frozen, module = "slimaut._native")]
 pub struct Model {
@@ -60,14 +61,26 @@ impl Model {
         self.action_numbers.as_ref().is_some_and(|all| state == all.len())
     }
 
-    pub fn query(&self, task: &Task, job: &mut Job) -> Result<Query, Error> {
+    pub fn query(
+        &self,
+        task: &Task,
+        finite: Option<&FiniteReading>,
+        job: &mut Job,
+    ) -> Result<Query, Error> {
+        let checker = match finite {
+            Some(finite) => &self.checker.on_finite_traces(finite.settings()?),
+            None => &self.checker,
+        };
         let query = match task {
+            Task::Automaton(given) if finite.is_some() => {
+                checker.automaton_query(given.get().on_finite_words()?, &job.budget)?
+            }
             Task::Automaton(given) => {
-                self.checker.automaton_query(given.get().given.clone(), &job.budget)?
+                checker.automaton_query(given.get().given.clone(), &job.budget)?
             }
             Task::Formula(text) => match self.properties().iter().position(|it| it == text) {
-                Some(index) => self.checker.file_query(index, &job.budget)?,
-                None => self.checker.query(&Source::new(FORMULA, text), &job.budget)?,
+                Some(index) => checker.file_query(index, &job.budget)?,
+                None => checker.query(&Source::new(FORMULA, text), &job.budget)?,
             },
         };
         job.warn_all(query.warnings());

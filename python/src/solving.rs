@@ -14,6 +14,7 @@ use crate::background::{self, Job};
 use crate::building::method;
 use crate::deciding::engine;
 use crate::errors::PyOutcome;
+use crate::finite::FiniteReading;
 use crate::model::Model;
 
 /// The arguments of `solve`.
@@ -22,6 +23,7 @@ use crate::model::Model;
 pub struct Question {
     model: Py<Model>,
     task: Task,
+    finite: Option<FiniteReading>,
     minimum: bool,
     kind: Option<String>,
     as_given: bool,
@@ -37,7 +39,7 @@ impl Question {
         if let Some(kind) = &self.kind {
             options.method = method(kind, job)?;
         }
-        let query = self.model.get().query(&self.task, job)?;
+        let query = self.model.get().query(&self.task, self.finite.as_ref(), job)?;
         let query = if self.minimum { query.minimised()? } else { query };
         if self.as_given {
             if self.kind.is_some() || !query.is_maximum() {

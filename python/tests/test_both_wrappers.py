@@ -461,3 +461,44 @@ def test_the_warning_of_a_formula_is_told_once(wrap, task, guess):
     with pytest.warns(slimaut.InputWarning, match="Owl reads the constant") as caught:
         wrap(script("a"), task, guess=guess)
     assert len(caught) == 1
+
+
+def _limited(word, ends):
+    env = Script(*word, ends=ends)
+    return env if ends else wrappers.TimeLimit(env, len(word) - 1)
+
+
+@pytest.mark.parametrize("guess", ["agent", "wrapper"])
+@pytest.mark.parametrize("ends", [True, False])
+@pytest.mark.parametrize(
+    ("task", "word", "outcome", "steps"),
+    [
+        ("G a", "aaa", "won", 2),
+        ("G a", "aab", "lost", 2),
+        ("G a", "abaa", "lost", 1),
+        ("F b", "abaa", "won", 1),
+        ("G(a -> X b)", "baba", "lost", 3),
+        ("G(a -> WX b)", "baba", "won", 3),
+        ("F(b & last)", "abab", "won", 3),
+        (DFA % "", "ba", "won", 1),
+        (DFA % "", "baa", "lost", 1),
+    ],
+)
+def test_a_finite_task_is_judged_on_the_episode(wrap, guess, ends, task, word, outcome, steps):
+    if "HOA" in task:
+        task = pickle.loads(pickle.dumps(slimaut.Automaton.from_hoa(task)))
+    env = wrap(partial(_limited, word, ends), task, finite=True, guess=guess)
+    env.reset(seed=0)
+    for step in range(1, steps + 1):
+        _, reward, terminated, _, info = env.step(0)
+        assert terminated == (step == steps)
+        assert reward == (terminated and outcome == "won")
+    assert (info["outcome"], info["is_success"]) == (outcome, outcome == "won")
+
+
+@pytest.mark.parametrize(
+    "how", [{"next": "weak"}, {"finite": True, "at_end": "lose"}, {"finite": True, "next": "soft"}]
+)
+def test_arguments_that_do_not_go_with_finite_are_refused(wrap, how):
+    with pytest.raises(slimaut.UsageError, match="next|at_end"):
+        wrap(script("a"), "G a", **how)

@@ -229,3 +229,17 @@ def test_evaluate_agrees_with_solving_the_chain_of_the_policy(formula):
         assert slimaut.evaluate(model, automaton, waiting) == expected
         values.add(round(expected.expected, 3))
     assert len(values) > 2
+
+
+@pytest.mark.filterwarnings("ignore:each state without an action")
+def test_a_task_on_finite_traces_is_built_solved_and_learned():
+    yard, how = slimaut.Model.from_file("data/cases/yard.nm"), {"finite": True, "end": "spot>=2"}
+    assert slimaut.solve(yard, "G spot<3", **how).probability == pytest.approx(0.9)
+    assert slimaut.solve(yard, "G spot<3", finite=True).probability == 1
+    assert slimaut.solve(yard, "Rmin=? [ G true ]", **how).result == 1
+    assert slimaut.learn(yard, "G spot<3", episodes=2000, **how).probability == pytest.approx(0.9)
+    built = slimaut.build('G "spot<3"', finite=True, end='"spot>=2"')
+    assert slimaut.solve(yard, built).probability == pytest.approx(0.9)
+    assert slimaut.build("X false", finite=True, next="weak").edge_count == 1
+    with pytest.raises(slimaut.UsageError, match="end needs finite=True"):
+        slimaut.build("a", end="b")

@@ -7,6 +7,7 @@ use slimaut::{Construction, Error, best, reduce};
 
 use super::batch;
 use super::common::{BEST, Common, Kind, kind};
+use super::finite::FiniteArgs;
 use super::input::{Input, InputArgs};
 use super::job::Job;
 use super::letters::{self, LetterArgs};
@@ -19,6 +20,7 @@ Examples:
   slimaut build -f 'FG a | GF b' --forgiving
   slimaut build -f '!a U (b & F c)' --exclusive a,b,c
   slimaut build -f 'FG a | GF b' --epsilon-edges rabinizer
+  slimaut build -f 'G safe & F goal' --finite --end done
   slimaut build --kind slim data/examples/guess-next.hoa")]
 pub struct Args {
     #[command(flatten)]
@@ -42,6 +44,8 @@ pub struct Args {
     /// The same, with ε-edges as the only choices, written as this tool does
     #[arg(long, value_name = "TOOL", value_parser = dialect())]
     epsilon_edges: Option<Dialect>,
+    #[command(flatten)]
+    finite: FiniteArgs,
     #[command(flatten)]
     letters: LetterArgs,
     #[command(flatten)]
@@ -92,14 +96,15 @@ impl Args {
         json: bool,
     ) -> Result<Answer, Error> {
         let (reading, options) = (&self.input.reading, self.options());
-        let found = match input {
-            Input::Formula(source) => reading.formula.best(
+        let found = match (self.finite.task(input, reading, job)?, input) {
+            (Some(task), _) => best::for_finite(&task, letters, options, &job.budget)?,
+            (None, Input::Formula(source)) => reading.formula.best(
                 &reading.parse_formula(source, job)?,
                 letters,
                 options,
                 &job.budget,
             )?,
-            Input::Automaton(_) => best::for_automaton_on(
+            (None, Input::Automaton(_)) => best::for_automaton_on(
                 &reading.automaton(input, job)?,
                 letters,
                 options,
@@ -125,7 +130,14 @@ impl Args {
         job: &mut Job,
         json: bool,
     ) -> Result<Answer, Error> {
-        let automaton = letters::automaton(input, &self.input.reading, letters, job)?;
+        let automaton = match self.finite.task(input, &self.input.reading, job)? {
+            Some(task) => {
+                let mut objective = task.objective(letters, &job.budget)?;
+                objective.set_name(job.name.clone());
+                objective
+            }
+            None => letters::automaton(input, &self.input.reading, letters, job)?,
+        };
         let mut built = slimaut::build(&automaton, kind, self.output.max_states, &job.budget)?;
         if self.reduce {
             built = reduce::reduce(&built, &job.budget)?;

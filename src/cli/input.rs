@@ -5,7 +5,7 @@ use std::io::{self, BufReader, IsTerminal};
 use std::path::{Path, PathBuf};
 
 use clap::{ArgMatches, Command, FromArgMatches};
-use slimaut::format::{self, Pieces, ReadOptions};
+use slimaut::format::{self, Parsed, Pieces, ReadOptions};
 use slimaut::ltl::Formula;
 use slimaut::{Automaton, Error, Source};
 
@@ -97,6 +97,11 @@ impl Reading {
             }
             Input::Automaton(source) => source,
         };
+        self.parse_automaton(source, job).map(|parsed| (parsed.automaton, parsed.named_letters))
+    }
+
+    /// The automaton in `source`. Its name and any warnings go to `job`.
+    pub fn parse_automaton(&self, source: &Source, job: &mut Job) -> Result<Parsed, Error> {
         let parsed = format::parse(source, self.options(false), &job.budget)?;
         job.warnings.extend(parsed.warnings.iter().map(ToString::to_string));
         if !parsed.had_epsilon_edges {
@@ -105,7 +110,7 @@ impl Reading {
         if let Some(name) = parsed.automaton.name() {
             name.clone_into(&mut job.name);
         }
-        Ok((parsed.automaton, parsed.named_letters))
+        Ok(parsed)
     }
 }
 

@@ -5,6 +5,7 @@ mod build;
 mod check;
 mod common;
 mod experiment;
+mod finite;
 mod formula;
 mod generate;
 mod input;

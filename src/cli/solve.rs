@@ -161,6 +161,7 @@ impl Args {
         match input {
             _ if !self.min => Ok(query),
             Input::Formula(_) => query.minimised(),
+            _ if query.finite_task().is_some() => query.minimised(),
             // With `Fin`, the Büchi form of a deterministic automaton is not deterministic.
             Input::Automaton(source) => {
                 match format::parse(source, self.subject.reading.options(true), &job.budget) {

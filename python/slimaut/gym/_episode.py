@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .. import _native
 from .._automaton import Task
 from ._actions import Actions
-from ._labels import Labeller, labels_in_info  # noqa: F401 (pickles name it here)
+from ._labels import Labeller, labelled, labels_in_info  # noqa: F401 (pickles name it here)
 from ._options import check_task
 from ._sightings import Sightings
 from ._tasks import Tasks
@@ -81,7 +81,7 @@ class Episode:
             self.automaton, self._referee, self._shown = automaton, None, {}
         self.task, self.name = task, automaton.name or repr(automaton)
         self.labeller.prepare(automaton)
-        self.sightings.expect(automaton.propositions)
+        self.sightings.expect(labelled(automaton))
 
     @property
     def referee(self) -> Any:
@@ -109,6 +109,9 @@ class Episode:
         """The reward for an `inner` step, and what `info` gains. A discount of 0 is the end."""
         observation, inner_reward, has_ended, is_truncated, info = inner
         names, rules = _native.holding(self.labeller.read(observation, info)), self.tasks.rules
+        self.sightings.note(names)
+        if rules.finite and (has_ended or is_truncated):
+            names, has_ended = names | {_native.LAST_STEP}, True
         self.last = last = (self.names, choice, names, bool(has_ended), self._draws.random())
         referee, added = self._referee or self.referee, {"inner_reward": inner_reward}
         self._phase = (self.trained, rules.warmup) if training else None
@@ -124,7 +127,6 @@ class Episode:
                 self._shown[self.state] = None
         self.state, self.names = state, names
         self._total, self._length = self._total + reward, self._length + 1
-        self.sightings.note(names)
         added["accepting"], added["discount"], added["cost"] = accepting, discount, cost
         if has_ended and is_won and referee.is_won(state, names) is None:
             self.tasks.warn_of_win_by_termination(self.name)

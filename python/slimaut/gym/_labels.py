@@ -8,6 +8,7 @@ from typing import Any
 
 import gymnasium
 
+from .. import _native
 from .._automaton import Automaton, Names
 from .._model import Model
 from ..errors import UsageError, warn
@@ -52,7 +53,7 @@ class Labeller:
 
     def prepare(self, automaton: Automaton) -> None:
         if self._model is not None and automaton is not self._automaton:
-            by_state = self._model.labels(automaton.propositions)
+            by_state = self._model.labels(labelled(automaton))
             self.read = labels_by_state(self._env and self._env.unwrapped, by_state)
         self._automaton = automaton
 
@@ -67,6 +68,11 @@ class Labeller:
                 "the label function refers to the environment of which this one is a copy; "
                 "to look at its own, give it a third parameter: labels(observation, info, env)"
             )
+
+
+def labelled(automaton: Automaton) -> list[str]:
+    """Its propositions, but for the one that the wrapper gives itself."""
+    return [name for name in automaton.propositions if name != _native.LAST_STEP]
 
 
 def labels_in_info(observation: Any, info: dict[str, Any]) -> Names:

@@ -8,8 +8,8 @@ from gymnasium import Space
 from gymnasium.spaces import Box, Discrete
 
 from .. import _native
-from .._arguments import natural, natural_or_none, several
-from .._automaton import Automaton, Task
+from .._arguments import finite_reading, natural, natural_or_none, several
+from .._automaton import Automaton, Task, native_task
 from .._building import build
 from .._deciding import check
 from ..errors import InputWarning, UsageError, warn
@@ -42,6 +42,8 @@ class Rules(NamedTuple):
     inner_weight: float = 0.0
     allowance: float = ALLOWANCE
     holding: float = 0.0
+    finite: bool = False
+    next: str | None = None
 
     def check(self) -> None:
         require_one_of("guess", self.guess, Guess)
@@ -55,6 +57,10 @@ class Rules(NamedTuple):
                 raise TypeError(f"{name} must be a number, not {value!r}")
         if (self.allowance != ALLOWANCE or self.holding) and not self.warmup:
             raise UsageError("allowance and holding need a warmup")
+        if finite_reading(self.finite, None, self.next) and (
+            self.kind is not None or not isinstance(self.at_end, Unstated)
+        ):
+            raise UsageError("finite=True has its own automaton and end, so no kind or at_end")
 
 
 class Tasks:
@@ -125,11 +131,9 @@ class Tasks:
             )
 
     def _warn_of_empty(self, task: Task) -> None:
-        hint = (
-            "; it looks like an automaton on finite words (a DFA), but words here are infinite, so "
-            "give each final state an accepting loop on every letter"
-        )
+        hint = "; it looks like an automaton on finite words (a DFA), which needs finite=True"
         looks_finite = isinstance(task, Automaton) and self.referee(task).looks_finite
+        looks_finite &= not self.rules.finite
         warn(f"the task {task!r} accepts no word, so every episode is lost{hint * looks_finite}")
 
     def _set_view(self, view: TaskView | None) -> list[Task]:
@@ -158,6 +162,9 @@ class Tasks:
 
     def _build(self, task: Task) -> Automaton:
         kind, timeout = self.rules.kind, self.rules.timeout
+        if self.rules.finite:
+            reading = None, self.rules.next
+            return Automaton(_native.episode_automaton(native_task(task), reading, timeout))
         if kind is not None:
             return self._of_kind(task, kind)
         if isinstance(task, Automaton):

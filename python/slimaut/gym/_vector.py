@@ -55,6 +55,8 @@ class VectorLTLWrapper(VectorWrapper):
         progress: float = 0.0,
         inner_weight: float = 0.0,
         at_end: _options.AtEnd = _options.REPEAT,
+        finite: bool = False,
+        next: str | None = None,
         stop_when_decided: bool = True,
         actions: _options.ActionLayout = "flat",
         observations: _options.ObservationLayout = "auto",
@@ -74,9 +76,8 @@ class VectorLTLWrapper(VectorWrapper):
         if mode == AutoresetMode.SAME_STEP:
             raise UsageError("for same-step autoreset, put LTLWrapper around each sub-environment")
         shaping = gamma, progress, inner_weight, allowance, holding
-        rules = Rules(
-            kind, reward, zeta, at_end, stop_when_decided, timeout, guess, warmup, *shaping
-        )
+        first = kind, reward, zeta, at_end, stop_when_decided, timeout, guess, warmup
+        rules = Rules(*first, *shaping, finite, next)
         self._tasks = Tasks(task, rules, (max_states, max_branching), observe_task)
         self._ends_early = stop_when_decided or reward == "terminal"
         self.training, self._layouts = training, (observations, actions)

@@ -94,6 +94,10 @@ class LTLWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCo
         at_end: If the environment terminates, "repeat" reads its last label for ever, and "lose"
             counts a task that is still open as lost. Truncation decides nothing. If it is left
             out, the first task that is won by repeating draws a warning.
+        finite: The task is on the episode's own trace (LTLf, or a finite automaton), from the first
+            observation to the one that terminates or truncates it. That step is then terminated, as
+            it decides the task. So a `TimeLimit` belongs inside this wrapper.
+        next: With `finite`, whether a bare `X` is "strong", as by default, or "weak".
         stop_when_decided: End an episode once it is won or lost.
         actions: Discrete actions become one "flat" `Discrete`, numbered `choice * n + action`, or
             with "multi" a `MultiDiscrete` of action and choice.
@@ -128,6 +132,8 @@ class LTLWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCo
         progress: float = 0.0,
         inner_weight: float = 0.0,
         at_end: _options.AtEnd = _options.REPEAT,
+        finite: bool = False,
+        next: str | None = None,
         stop_when_decided: bool = True,
         actions: _options.ActionLayout = "flat",
         observations: _options.ObservationLayout = "auto",
@@ -144,9 +150,8 @@ class LTLWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCo
         _options.check_task_and_labels(task, labels)
         _options.require_one_of("observations", observations, _options.ObservationLayout)
         shaping = gamma, progress, inner_weight, allowance, holding
-        rules = Rules(
-            kind, reward, zeta, at_end, stop_when_decided, timeout, guess, warmup, *shaping
-        )
+        first = kind, reward, zeta, at_end, stop_when_decided, timeout, guess, warmup
+        rules = Rules(*first, *shaping, finite, next)
         gymnasium.utils.RecordConstructorArgs.__init__(
             self,
             _disable_deepcopy=True,
@@ -273,6 +278,8 @@ class LTLWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCo
         The environment must be a `ModelEnv`, or one for `Model.from_gym`.
         """
         inner, episode, join = self.env.unwrapped, self._episode, self._observations.join
+        if episode.tasks.rules.finite:
+            raise UsageError("a model has no episodes, so finite=True has no exact evaluation")
         is_own = (self.env.observation_space, self.env.action_space) == (
             inner.observation_space,
             inner.action_space,

@@ -238,7 +238,7 @@ fn by_state<'a>(subgraphs: impl Iterator<Item = &'a Subgraph>, states: usize) ->
 }
 
 /// For each node, whether it reaches one of `goals`.
-fn leads_to(goals: Vec<usize>, successors: &Adjacency) -> Vec<bool> {
+pub(super) fn leads_to(goals: Vec<usize>, successors: &Adjacency) -> Vec<bool> {
     let (before, mut leads) = (successors.reversed(), vec![false; successors.node_count()]);
     let sources = |node: usize| before.of(node as u32).iter().map(|&source| source as usize);
     graph::reachable(leads.len(), goals, sources).into_iter().for_each(|node| leads[node] = true);

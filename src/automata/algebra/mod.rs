@@ -5,6 +5,7 @@ pub(crate) mod bisimulation;
 pub(crate) mod choices;
 pub(crate) mod combine;
 pub(crate) mod complement;
+pub(crate) mod dfa;
 pub(crate) mod dgba;
 pub(crate) mod direct;
 pub(crate) mod edges;

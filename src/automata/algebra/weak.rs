@@ -20,17 +20,26 @@ pub(crate) struct Explored {
     pub states: Worklist<Tree>,
     /// For each state, the tree whose ends are its successors.
     pub rows: Vec<Tree>,
-    successors: Adjacency,
+    pub(super) successors: Adjacency,
 }
 
 impl Explored {
     /// All that `root` reaches, where `images` gives the row of each atom.
     pub(crate) fn new(forest: &mut Forest, root: Tree, images: &[Tree]) -> Result<Self, Limit> {
+        let mut memo = Memo::default();
+        Self::by(forest, root, |forest, state| forest.compose(state, images, &mut memo))
+    }
+
+    /// All that `root` reaches, where `row` gives that of each state.
+    pub(super) fn by(
+        forest: &mut Forest,
+        root: Tree,
+        mut row: impl FnMut(&mut Forest, Tree) -> Result<Tree, Limit>,
+    ) -> Result<Self, Limit> {
         let mut states = Worklist::from_iter([root]);
-        let (mut rows, mut successors, mut memo) =
-            (Vec::new(), Adjacency::default(), Memo::default());
+        let (mut rows, mut successors) = (Vec::new(), Adjacency::default());
         while let Some((_, state)) = states.pop() {
-            let row = forest.substitute(state, &|atom| images[atom], &mut memo)?;
+            let row = row(forest, state)?;
             successors.push(forest.ends(row)?.into_iter().map(|end| states.number(end) as u32));
             rows.push(row);
         }
@@ -82,9 +91,9 @@ impl Explored {
 
 /// A weak deterministic automaton. Its states are atoms, apart from the two that are constants.
 pub(crate) struct Weak {
-    initial: Tree,
+    pub(super) initial: Tree,
     /// For each atom, the tree whose ends are its successors.
-    rows: Vec<Tree>,
+    pub(super) rows: Vec<Tree>,
     /// For each atom, whether a run that comes back to it for ever accepts.
     accepting: Vec<bool>,
 }
@@ -141,18 +150,8 @@ impl Weak {
         forest: &mut Forest,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        let offset = self.rows.len();
-        let moved: Vec<Tree> =
-            (0..other.rows.len()).map(|atom| forest.atom(offset + atom)).collect();
-        let names: Memo =
-            moved.iter().enumerate().map(|(atom, &new)| (forest.atom(atom), new)).collect();
-        let (mut name, mut memo) =
-            (|_: &mut _, end| *names.get(&end).unwrap_or(&end), Memo::default());
-        for &row in &other.rows {
-            self.rows.push(forest.map_ends(row, &mut name, &mut memo)?);
-        }
+        let other_initial = append(&mut self.rows, (other.initial, &other.rows), forest)?;
         self.accepting.extend(&other.accepting);
-        let other_initial = *names.get(&other.initial).unwrap_or(&other.initial);
         self.initial = join(forest, self.initial, other_initial)?;
         self.minimised(forest, budget)
     }
@@ -210,6 +209,21 @@ impl Weak {
         }
         Ok(with_marks_on_cycles(&automaton))
     }
+}
+
+/// Adds the rows of another automaton, whose atoms move up, and gives its initial state.
+pub(super) fn append(
+    rows: &mut Vec<Tree>,
+    (initial, others): (Tree, &[Tree]),
+    forest: &mut Forest,
+) -> Result<Tree, Limit> {
+    let moved = Vec::from_iter((0..others.len()).map(|atom| forest.atom(rows.len() + atom)));
+    let mut name = |forest: &mut Forest, end| forest.atom_number(end).map_or(end, |it| moved[it]);
+    let mut memo = Memo::default();
+    for &row in others {
+        rows.push(forest.map_ends(row, &mut name, &mut memo)?);
+    }
+    forest.compose(initial, &moved, &mut Memo::default())
 }
 
 /// For each state, whether its component accepts; `None` unless `automaton` is weak.

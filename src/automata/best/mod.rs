@@ -31,7 +31,7 @@ mod shrink;
 use self::pool::GfmCandidate;
 use crate::automata::formats::{Dialect, Form};
 use crate::automata::gfm::Gfm;
-use crate::automata::ltl::{Formula, Letters};
+use crate::automata::ltl::{FiniteTask, Formula, Letters};
 use crate::{Automaton, Budget, Construction, Error};
 
 /// What the automaton must keep to.
@@ -137,6 +137,20 @@ pub fn for_automaton_on(
 ) -> Result<Gfm, Error> {
     options.validate()?;
     Ok(vouch_for(route::for_automaton(automaton, letters, options, budget)?))
+}
+
+/// [`FiniteTask::objective`], which is deterministic and so meets all options.
+///
+/// # Errors
+/// If an option is out of range, or `budget` ends.
+pub fn for_finite(
+    task: &FiniteTask,
+    letters: &Letters,
+    options: Options,
+    budget: &Budget,
+) -> Result<Gfm, Error> {
+    options.validate()?;
+    Ok(vouch_for(GfmCandidate::deterministic(task.objective(letters, budget)?)))
 }
 
 /// A GFM automaton with the language of `gfm`, whose only choices are ε-edges.

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::parsed::Parsed;
+use super::parsed::{Marks, Parsed};
 use crate::automata::algebra::MAX_STATES;
 use crate::{Automaton, Budget, Error, Guard, Limit, MAX_PROPOSITIONS, Source, StateId};
 
@@ -112,7 +112,11 @@ pub(super) fn parse(source: &Source, budget: &Budget) -> Result<Parsed, Error> {
             is_accepting[from],
         );
     }
-    Ok(Parsed { automaton, named_letters: true, had_epsilon_edges: false, warnings })
+    let mut finals =
+        Vec::from_iter((0..states.len()).filter(|&it| is_accepting[it]).map(|it| numbers[it]));
+    finals.sort_unstable();
+    let marks = Marks::OnStates(finals);
+    Ok(Parsed { automaton, named_letters: true, had_epsilon_edges: false, marks, warnings })
 }
 
 /// States named `[0]`, `[1]`, … keep their numbers; others are numbered as they appear.

@@ -34,7 +34,7 @@ pub use form::{Dialect, Form};
 pub use guard_text::{letter_text, quoted};
 pub use hoa::to_hoa;
 pub use letters::share_letters;
-pub use parsed::{Parsed, ReadOptions};
+pub use parsed::{Marks, Parsed, ReadOptions};
 pub use stream::Pieces;
 
 pub use crate::automata::algebra::MAX_STATES;

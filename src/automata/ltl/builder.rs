@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use indexmap::IndexSet;
 
 use super::formula::{Formula, LtlNode, MAX_NESTING, MAX_SIZE};
-use super::operators::{Binary, Steps, Unary};
+use super::operators::{Binary, Next, Steps, Unary};
 use crate::{Limit, MAX_PROPOSITIONS, PropId};
 
 /// A bound up to this step, on an operand up to this size, is written out with `X`: the
@@ -71,6 +71,16 @@ impl Builder {
         steps.every |= steps.first == steps.last;
         self.pop();
         self.push(LtlNode::Steps(steps), Operand { nesting: operand.nesting + 1, ..operand })
+    }
+
+    /// [`Builder::steps`] on finite traces, where the trace may be too short for a weak one.
+    pub(crate) fn steps_as(&mut self, next: Next, steps: Steps) -> Result<(), String> {
+        if next == Next::Strong {
+            return self.steps(steps);
+        }
+        self.unary(Unary::Not)?;
+        self.steps(Steps { every: !steps.every, ..steps })?;
+        self.unary(Unary::Not)
     }
 
     /// `F[1:3] a` is `X(a | X(a | Xa))`.

@@ -24,7 +24,7 @@ pub(super) enum LtlNode {
 }
 
 impl LtlNode {
-    fn is_temporal_prefix(self) -> bool {
+    pub(super) fn is_temporal_prefix(self) -> bool {
         matches!(
             self,
             Self::Steps(_) | Self::Unary(Unary::Next | Unary::Eventually | Unary::Always)

@@ -26,6 +26,16 @@ pub(crate) enum Binary {
     StrongRelease,
 }
 
+/// What "next" means in the last step of a finite trace.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+pub enum Next {
+    /// It fails
+    Strong,
+    /// It holds
+    Weak,
+}
+
 impl Unary {
     pub(super) fn symbol(self) -> &'static str {
         match self {

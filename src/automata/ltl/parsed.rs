@@ -11,6 +11,8 @@ use crate::{InputError, Source};
 pub(crate) struct Parsed {
     pub formula: Formula,
     pub names: Vec<Mention>,
+    /// On finite traces, the first place of the constant `last`.
+    pub last: Option<Range<usize>>,
 }
 
 /// One place where a proposition stands.

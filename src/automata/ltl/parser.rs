@@ -9,7 +9,7 @@ use super::builder::Builder;
 use super::foreign;
 use super::formula::Formula;
 use super::lexer::{self, Token};
-use super::operators::{Binary, MAX_STEPS, Steps, Unary};
+use super::operators::{Binary, MAX_STEPS, Next, Steps, Unary};
 use super::parsed::{Mention, Parsed};
 use crate::{InputError, Source};
 
@@ -22,20 +22,22 @@ impl Formula {
     /// # Errors
     /// If the text is no formula, or passes a limit.
     pub fn parse(source: &Source) -> Result<Self, InputError> {
-        Ok(Self::parse_with(source, None)?.formula)
+        Ok(Self::parse_as(source, None, None)?.formula)
     }
 
     /// Where [`Formula::parse`] splits a word such as `Gate`, or reads a name that another tool
     /// takes for a constant.
     pub fn warnings(source: &Source) -> Vec<InputError> {
-        Self::parse_with(source, None).map_or(Vec::new(), |parsed| parsed.warnings(source))
+        Self::parse_as(source, None, None).map_or(Vec::new(), |parsed| parsed.warnings(source))
     }
 
     /// [`Formula::parse`], where `embedded` may claim the start of the text that it is given as
-    /// one proposition, by telling its length.
-    pub(crate) fn parse_with(
+    /// one proposition, by telling its length. On `finite` traces, with the meaning of a bare `X` if
+    /// that is given, each `X` of the result is strong.
+    pub(crate) fn parse_as(
         source: &Source,
         embedded: Embedded<'_>,
+        finite: Option<Option<Next>>,
     ) -> Result<Parsed, InputError> {
         let mut parser = FormulaParser {
             source,
@@ -45,6 +47,10 @@ impl Formula {
             wants_operand: true,
             names: Vec::new(),
             claimed_to: 0,
+            finite,
+            bare_next: None,
+            has_strong_next: false,
+            last: None,
         };
         let mut last = None;
         let mut tokens = Token::lexer(source.text());
@@ -73,9 +79,18 @@ impl Formula {
             return Err(source.error(last.end..last.end, message));
         }
         parser.apply_while(|_| true)?;
+        if let (Some(None), Some(span), true) = (finite, parser.bare_next, parser.has_strong_next) {
+            let message = "beside `[!]`, this is weak in Spot, but here it is strong by default; say \
+                           which is meant with --next weak or --next strong";
+            return Err(source.error(span, message));
+        }
         match parser.waiting.pop() {
             Some((_, span)) => Err(source.error(span, "this `(` is never closed")),
-            None => Ok(Parsed { formula: parser.builder.finish(), names: parser.names }),
+            None => Ok(Parsed {
+                formula: parser.builder.finish(),
+                names: parser.names,
+                last: parser.last,
+            }),
         }
     }
 }
@@ -93,7 +108,8 @@ impl FromStr for Formula {
 enum OpenOperator {
     Open,
     Unary(Unary),
-    Steps(Steps),
+    /// With what they mean on a finite trace that is too short, unless they are bare.
+    Steps(Steps, Option<Next>),
     Binary(Binary),
 }
 
@@ -116,6 +132,12 @@ struct FormulaParser<'a> {
     names: Vec<Mention>,
     /// The end of the last text that `embedded` claimed.
     claimed_to: usize,
+    finite: Option<Option<Next>>,
+    /// A place whose meaning depends on that of a bare `X`.
+    bare_next: Option<Span>,
+    has_strong_next: bool,
+    /// The first place of the constant `last`.
+    last: Option<Span>,
 }
 
 impl FormulaParser<'_> {
@@ -160,9 +182,9 @@ impl FormulaParser<'_> {
 
     fn word(&mut self, word_start: usize, mut span: Span) -> Result<(), InputError> {
         let text = self.source.text();
-        while let Some(operator) = lexer::leading_unary(&text[span.clone()]) {
-            self.wait(OpenOperator::Unary(operator), span.start..span.start + 1)?;
-            span.start += 1;
+        while let Some((operator, length)) = self.leading_operator(&text[span.clone()]) {
+            self.wait(operator, span.start..span.start + length)?;
+            span.start += length;
             if !span.is_empty() && self.claim(span.start)? {
                 return Ok(());
             }
@@ -171,6 +193,16 @@ impl FormulaParser<'_> {
         let added = match lexer::constant(word) {
             Some(value) => self.builder.constant(value),
             None if word.is_empty() => return Ok(()),
+            None if self.finite.is_some() && word.eq_ignore_ascii_case("last") => {
+                self.last.get_or_insert(span.clone());
+                self.builder
+                    .constant(false)
+                    .and_then(|()| self.builder.steps_as(Next::Weak, Steps::at(1)))
+            }
+            None if self.finite.is_some() && foreign::starts_with_past(word) => Err(format!(
+                "`{word}` starts with an operator on the past, which is not supported; a \
+                 proposition of that name needs double quotes"
+            )),
             None if word.starts_with(|first: char| first.is_ascii_digit() || first == '.')
                 || lexer::leading_binary(word).is_some_and(|(_, length)| length == word.len()) =>
             {
@@ -180,6 +212,15 @@ impl FormulaParser<'_> {
         };
         self.wants_operand = false;
         added.map_err(|message| self.source.error(span, message))
+    }
+
+    /// The temporal operator that `word` starts with, and its length.
+    fn leading_operator(&self, word: &str) -> Option<(OpenOperator, usize)> {
+        let after_weak = word.strip_prefix('W').filter(|_| self.finite.is_some());
+        if after_weak.and_then(lexer::leading_unary) == Some(Unary::Next) {
+            return Some((OpenOperator::Steps(Steps::at(1), Some(Next::Weak)), 2));
+        }
+        lexer::leading_unary(word).map(|operator| (OpenOperator::Unary(operator), 1))
     }
 
     fn steps(&mut self, span: Span) -> Result<(), InputError> {
@@ -206,14 +247,17 @@ impl FormulaParser<'_> {
             }
             _ => return Err(misspelled()),
         };
+        self.has_strong_next |= inside.ends_with('!');
+        let is_always = (operator == Unary::Always).then_some(Next::Weak);
+        let next = inside.ends_with('!').then_some(Next::Strong).or(is_always);
         match last {
             Some(last) if first > last => Err(fault("the first step comes after the last")),
             Some(last) => {
                 let every = operator != Unary::Eventually;
-                self.wait(OpenOperator::Steps(Steps { every, first, last }), span)
+                self.wait(OpenOperator::Steps(Steps { every, first, last }, next), span)
             }
             None => {
-                self.wait(OpenOperator::Steps(Steps::at(first)), span.clone())?;
+                self.wait(OpenOperator::Steps(Steps::at(first), next), span.clone())?;
                 self.wait(OpenOperator::Unary(operator), span)
             }
         }
@@ -272,8 +316,11 @@ impl FormulaParser<'_> {
     fn apply_while(&mut self, due: impl Fn(Binary) -> bool) -> Result<(), InputError> {
         while let Some((waiting, span)) = self.waiting.last().cloned() {
             match waiting {
+                OpenOperator::Unary(Unary::Next) if self.finite.is_some() => {
+                    self.apply_steps(Steps::at(1), None, &span)
+                }
                 OpenOperator::Unary(operator) => self.builder.unary(operator),
-                OpenOperator::Steps(steps) => self.builder.steps(steps),
+                OpenOperator::Steps(steps, next) => self.apply_steps(steps, next, &span),
                 OpenOperator::Binary(operator) if due(operator) => self.builder.binary(operator),
                 OpenOperator::Binary(_) | OpenOperator::Open => break,
             }
@@ -281,6 +328,14 @@ impl FormulaParser<'_> {
             self.waiting.pop();
         }
         Ok(())
+    }
+
+    fn apply_steps(&mut self, steps: Steps, next: Option<Next>, span: &Span) -> Result<(), String> {
+        let Some(bare) = self.finite else { return self.builder.steps(steps) };
+        if next.is_none() && steps.last > 0 {
+            self.bare_next.get_or_insert(span.clone());
+        }
+        self.builder.steps_as(next.or(bare).unwrap_or(Next::Strong), steps)
     }
 
     fn stray_character(&self, at: usize) -> InputError {

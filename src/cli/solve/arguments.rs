@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use slimaut::{Error, Source};
 
 use super::ranges::GivenConstant;
+use crate::cli::finite::FiniteArgs;
 use crate::cli::input::Reading;
 
 #[derive(clap::Args)]
@@ -33,6 +34,8 @@ pub struct SubjectArgs {
     #[arg(long = "const", value_name = "NAME=VALUE,…", value_delimiter = ',')]
     #[arg(value_parser = GivenConstant::parse)]
     pub(super) constants: Vec<GivenConstant>,
+    #[command(flatten)]
+    pub finite: FiniteArgs,
     #[command(flatten)]
     pub reading: Reading,
 }

@@ -124,6 +124,9 @@ impl<'a> Checkers<'a> {
                 &job.budget,
             )?;
         }
+        if let Some(finite) = self.args.finite.settings() {
+            checker = checker.on_finite_traces(finite);
+        }
         *last() = Some(((combination, file), checker.clone()));
         Ok(checker)
     }

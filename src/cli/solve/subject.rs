@@ -95,6 +95,11 @@ impl<'a> Subject<'a> {
             _ => {}
         }
         if !args.has_properties() {
+            if args.finite.settings().is_some() {
+                return Err(Error::Invalid(
+                    "--finite needs a property: -f FORMULA or --automaton FILE".to_owned(),
+                ));
+            }
             // It is named as a file of automata would be.
             inputs.push(Ok(Input::Automaton(Source::new(subject.name(), ""))));
         }
@@ -210,8 +215,8 @@ impl<'a> Subject<'a> {
         let query = match (input, self.places.get(&self.locate(job).1)) {
             (_, Some(place)) => checker.file_query(place.index, &job.budget)?,
             (Input::Formula(source), _) => checker.query(source, &job.budget)?,
-            (Input::Automaton(_), _) => {
-                let automaton = self.args.reading.automaton(input, job)?;
+            (Input::Automaton(source), _) => {
+                let automaton = self.args.finite.automaton(source, &self.args.reading, job)?;
                 checker.automaton_query(automaton, &job.budget)?
             }
         };

@@ -13,6 +13,7 @@ use super::race::EngineJob;
 use super::symbolic::answer_on_sets;
 use super::value::Value;
 use crate::automata::ltl::ExternalTranslator;
+use crate::automata::ltl::Finite;
 use crate::models::expr::Estimate;
 use crate::models::formats::{PropertyFile, Vocabulary, parse_by_content, read_by_name};
 use crate::models::model::{Model, Observer, Origin, Program, Size};
@@ -155,6 +156,17 @@ impl Checker {
     ) -> Result<Self, Error> {
         let vocabulary = Arc::new(self.vocabulary.with_constants(constants, budget)?);
         Ok(Self { vocabulary, ..self.clone() })
+    }
+
+    /// A checker that shares this one's model, and reads formulas, path formulas and automata on
+    /// finite traces. Either checker answers the queries of the other.
+    ///
+    /// An expected reward is that of the steps before the last of the first trace that satisfies the
+    /// task. An automaton is taken as by [`Finite::automaton`].
+    pub fn on_finite_traces(&self, finite: Finite) -> Self {
+        let mut vocabulary = Vocabulary::clone(&self.vocabulary);
+        vocabulary.finite = Some(finite);
+        Self { vocabulary: Arc::new(vocabulary), ..self.clone() }
     }
 
     /// The places in the model that were read, but may not mean what their author wants.

@@ -69,6 +69,15 @@ impl Recipe<'_> {
                 self.of_automaton(automaton, letters, budget)?
             }
             (Goal::Accepted(automaton), Direction::Min) => Property::minimised(automaton, budget)?,
+            (Goal::Finite(task), direction) => {
+                let letters = letters()?;
+                let automaton = task.objective(&letters, budget)?;
+                match (direction, self.method, self.learning) {
+                    (Direction::Min, ..) => Property::minimised(&automaton, budget)?,
+                    (_, Method::Any, None) => Property::as_given(&automaton),
+                    _ => self.of_automaton(&automaton, || Ok(letters.clone()), budget)?,
+                }
+            }
             (Goal::Rejected(automaton), _) => {
                 self.of_automaton(automaton, letters, budget)?.negated()
             }

@@ -7,8 +7,8 @@ use slimaut_symbolic::graph::Adjacency;
 use super::stepper::{Choice, Stepper, Unfold};
 use crate::automata::algebra::Worklist;
 use crate::automata::algebra::bisimulation::coarsest_classes;
-use crate::automata::ltl::{CoSafe, Formula, Rest};
-use crate::{Budget, Letter, Limit, StateId};
+use crate::automata::ltl::{CoSafe, FiniteTask, Formula, Letters, Rest};
+use crate::{Budget, Error, Letter, Limit, StateId};
 
 /// It reads letters by their numbers, and has no edge once it is over, for better or for worse.
 #[derive(Clone)]
@@ -27,6 +27,23 @@ impl Task {
         while rows.len() < reader.state_count() {
             let row = letters.iter().map(|letter| reader.step(rows.len() as u32, letter, budget));
             rows.push(row.collect::<Result<Vec<_>, _>>()?);
+        }
+        Ok(Self::Table(minimised(&rows, budget)?))
+    }
+
+    /// The same for a task on finite traces, which is over with the trace that satisfies it.
+    pub fn finite(task: &FiniteTask, letters: &[Letter], budget: &Budget) -> Result<Self, Error> {
+        let listed = Letters::listed(task.propositions(), letters, budget)?;
+        let automaton = task.punctual_objective(&listed, budget)?.with_one_initial_state();
+        let (mut states, mut rows) = (Worklist::from_iter([automaton.initial()[0]]), Vec::new());
+        while let Some((_, state)) = states.pop() {
+            budget.spend(letters.len() * automaton.edges(state).len() / 4)?;
+            let rest = |letter| match automaton.edges_on(state, letter).next() {
+                None => Rest::Refuted,
+                Some(edge) if edge.accepting => Rest::Shown,
+                Some(edge) => Rest::Open(states.number(edge.target) as u32),
+            };
+            rows.push(letters.iter().map(rest).collect());
         }
         Ok(Self::Table(minimised(&rows, budget)?))
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::automata::ltl::Formula;
+use crate::automata::ltl::{FiniteTask, Formula};
 use crate::{Automaton, Letter, PropId};
 
 /// Which policy a probability is about.
@@ -61,12 +61,14 @@ pub(crate) enum Goal {
     Formula(Formula),
     Accepted(Arc<Automaton>),
     Rejected(Arc<Automaton>),
+    Finite(Arc<FiniteTask>),
 }
 
 impl Goal {
     pub fn propositions(&self) -> &[String] {
         match self {
             Self::Formula(formula) => formula.propositions(),
+            Self::Finite(task) => task.propositions(),
             Self::Accepted(automaton) | Self::Rejected(automaton) => automaton.propositions(),
         }
     }

@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::goal::{Direction, Goal, Until};
-use crate::automata::ltl::Formula;
+use crate::automata::ltl::{FiniteTask, Formula};
 use crate::models::expr::{Expression, Number, Scalar, Type};
 use crate::models::model::Measure;
 use crate::{Automaton, Error, InputError};
@@ -25,7 +25,7 @@ pub(crate) struct Objective {
 /// Over which steps rewards count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Period {
-    /// Until the goal, which is a co-safe formula, has been shown.
+    /// Until the goal, which is a co-safe formula or a task on finite traces, has been shown.
     UntilGoal,
     /// The first so many.
     Steps(u32),
@@ -155,6 +155,14 @@ impl Query {
     pub fn automaton(&self) -> Option<&Automaton> {
         match &self.objective()?.goal {
             Goal::Accepted(automaton) => Some(automaton),
+            _ => None,
+        }
+    }
+
+    /// The task, if the query is about one on finite traces.
+    pub fn finite_task(&self) -> Option<&FiniteTask> {
+        match &self.objective()?.goal {
+            Goal::Finite(task) => Some(task),
             _ => None,
         }
     }

@@ -23,6 +23,10 @@ pub(super) struct HoaBody {
     pub(super) marked: Marked,
     /// The ε-edges that were written with no label. Their guards are true.
     pub(super) silent: Vec<MarkedEdge>,
+    /// The states whose own marks meet the condition, and whether any state or edge has marks.
+    pub(super) final_states: Vec<StateId>,
+    pub(super) has_marked_states: bool,
+    pub(super) has_marked_edges: bool,
     pub(super) warnings: Vec<InputError>,
 }
 
@@ -66,7 +70,14 @@ pub(super) fn parse<'a>(
         tokens,
         header,
         allows_epsilon,
-        body: HoaBody { marked, silent: Vec::new(), warnings: Vec::new() },
+        body: HoaBody {
+            marked,
+            silent: Vec::new(),
+            final_states: Vec::new(),
+            has_marked_states: false,
+            has_marked_edges: false,
+            warnings: Vec::new(),
+        },
         mentions,
         has_edge_labels: false,
         implicit: Vec::new(),
@@ -106,7 +117,10 @@ impl BodyReader<'_, '_> {
         self.tokens.eat(HoaToken::String)?;
         let mut marks = Vec::new();
         self.marks(&mut marks)?;
-        let state_marks = marks.len();
+        let (state_marks, colour) = (marks.len(), self.colour(&marks));
+        self.body.has_marked_states |= state_marks > 0;
+        let is_final = self.header.condition.holds(self.body.marked.atoms(colour));
+        self.body.final_states.extend(is_final.then_some(source));
         let (mut has_labels, mut unlabelled) = (false, Vec::new());
         while matches!(self.tokens.next, HoaToken::OpenLabel | HoaToken::Integer) {
             self.tokens.budget.spend(2)?;
@@ -130,6 +144,7 @@ impl BodyReader<'_, '_> {
                 }
                 None => unlabelled.push(self.edge(source, Guard::TRUE, &mut marks)?),
             }
+            self.body.has_marked_edges |= marks.len() > state_marks;
         }
         self.has_edge_labels |= has_labels;
         // A text that is cut off here gets the error for that.

@@ -11,7 +11,7 @@ use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use crate::automata::ltl::{CoSafe, Monitor, Rest};
+use crate::automata::ltl::{CoSafe, FiniteTask, Letters, Monitor, Rest};
 use crate::models::checker::allowances::{LEAST_PAIRS, PAIRS_PER_STATE};
 use crate::models::model::{Explorer, Labeller, Labelling, Model, Observer, Program, Transitions};
 use crate::models::query::{Column, Goal, Objective, Period, StateReader, Until, Values, work};
@@ -21,6 +21,8 @@ use crate::{Automaton, Budget, Error, Letter, Limit, StateId};
 type GoalPhase = u32;
 /// The phase in which nothing will ever be decided.
 const OPEN: GoalPhase = GoalPhase::MAX;
+/// The steps granted to the automaton that watches a task on finite traces.
+const FINITE_WATCHER: u64 = 10_000_000;
 
 /// Follows a path, and tells when the goal is decided.
 pub(crate) enum Watcher<'a> {
@@ -53,6 +55,7 @@ impl<'a> Watcher<'a> {
                     (Period::UntilGoal, Goal::Formula(formula)) => {
                         Some(Self::CoSafe(Box::new(CoSafe::new(formula))))
                     }
+                    (Period::UntilGoal, Goal::Finite(task)) => Self::of_finite(task, budget)?,
                     _ => None,
                 });
             }
@@ -64,17 +67,29 @@ impl<'a> Watcher<'a> {
                 let monitor = Monitor::new(formula, budget)?;
                 monitor.may_decide(0).then(|| Self::Formula(Box::new(monitor)))
             }
+            (None, Goal::Finite(task)) => Self::of_finite(task, budget)?,
             (None, Goal::Accepted(automaton) | Goal::Rejected(automaton)) => {
-                let trimmed = automaton.trimmed();
-                let mut may_decide = trimmed.initial().is_empty();
-                for state in trimmed.states() {
-                    may_decide |= accepts_all(&trimmed, state)
-                        || !trimmed.missing_letters(state, budget)?.is_false();
-                }
-                let start = [trimmed.initial().to_vec()].into_iter().collect();
-                may_decide.then_some(Self::Automaton(trimmed, start))
+                Self::of_automaton(automaton.trimmed(), budget)?
             }
         })
+    }
+
+    /// The model's letters are not known yet, and on all letters the automaton may be too large.
+    fn of_finite(task: &FiniteTask, budget: &Budget) -> Result<Option<Self>, Limit> {
+        let automaton = |budget: &Budget| task.punctual_objective(&Letters::all(), budget);
+        budget
+            .attempt(FINITE_WATCHER, automaton)?
+            .map_or(Ok(None), |it| Self::of_automaton(it, budget))
+    }
+
+    fn of_automaton(trimmed: Automaton, budget: &Budget) -> Result<Option<Self>, Limit> {
+        let mut may_decide = trimmed.initial().is_empty();
+        for state in trimmed.states() {
+            may_decide |=
+                accepts_all(&trimmed, state) || !trimmed.missing_letters(state, budget)?.is_false();
+        }
+        let start = [trimmed.initial().to_vec()].into_iter().collect();
+        Ok(may_decide.then_some(Self::Automaton(trimmed, start)))
     }
 
     /// The phase after `letter`; `None` once the goal is decided.

@@ -121,6 +121,7 @@ pub(crate) fn solve_reward(
         (Period::UntilGoal, Goal::Formula(formula)) => {
             Task::co_safe(formula, &labelling.letters, budget)?
         }
+        (Period::UntilGoal, Goal::Finite(task)) => Task::finite(task, &labelling.letters, budget)?,
         (Period::UntilGoal, _) => unreachable!("`R` has a formula"),
     };
     let (graph, roots) = (model.transitions(), request.roots(&model));

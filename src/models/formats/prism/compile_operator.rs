@@ -44,7 +44,8 @@ impl Compiler<'_> {
             Over::Total => (Period::Total, &anything),
         };
         let objective = self.objective(path, direction)?;
-        if !matches!(&objective.goal, Goal::Formula(formula) if formula.is_co_safe()) {
+        let is_co_safe = matches!(&objective.goal, Goal::Formula(formula) if formula.is_co_safe());
+        if !is_co_safe && self.property.next.is_none() {
             let message = "a reward needs a co-safe formula, which a finite path can satisfy: with \
                            negations moved inwards, it has no `G`, `W` or `R` without a last step";
             return Err(Fault::at(&path.span, message));

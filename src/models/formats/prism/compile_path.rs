@@ -6,7 +6,7 @@ use super::compiler::Compiler;
 use super::fault::{Fault, MAX_NESTING, Span};
 use super::syntax::{Bound, Form, Temporal, Term};
 use crate::PropId;
-use crate::automata::ltl::{Binary, Builder, Formula, MAX_STEPS, Steps, Unary};
+use crate::automata::ltl::{Binary, Builder, Formula, MAX_STEPS, Next, Steps, Unary};
 use crate::models::expr::{Expression, Operator, Type};
 use crate::models::query::{Modality, Until};
 
@@ -205,7 +205,8 @@ impl<'c, 'a> PathBuilder<'c, 'a> {
         let (window, right) = (self.window(temporal, span)?, &temporal.right);
         let Some(left) = &temporal.left else {
             self.add(right)?;
-            return self.emit(span, |builder| add_prefix(builder, temporal.modality, window));
+            let next = self.compiler.property.next;
+            return self.emit(span, |builder| add_prefix(builder, temporal.modality, window, next));
         };
         if window.first == 0 && window.last.is_none() {
             let operator = match temporal.modality {
@@ -283,14 +284,24 @@ impl<'c, 'a> PathBuilder<'c, 'a> {
     }
 }
 
-fn add_prefix(builder: &mut Builder, modality: Modality, window: Window) -> Result<(), String> {
+/// With a meaning for `next` it is on finite traces, where `G` asks nothing of the steps past the end.
+fn add_prefix(
+    builder: &mut Builder,
+    modality: Modality,
+    window: Window,
+    next: Option<Next>,
+) -> Result<(), String> {
     let (every, first) = (modality == Modality::Always, window.first);
+    let own = if every && next.is_some() { Next::Weak } else { Next::Strong };
     match window.last {
+        _ if modality == Modality::Next && next == Some(Next::Weak) => {
+            builder.steps_as(Next::Weak, Steps::at(1))
+        }
         _ if modality == Modality::Next => builder.unary(Unary::Next),
-        Some(last) => builder.steps(Steps { every, first, last }),
+        Some(last) => builder.steps_as(own, Steps { every, first, last }),
         None => {
             builder.unary(if every { Unary::Always } else { Unary::Eventually })?;
-            if first > 0 { builder.steps(Steps::at(first)) } else { Ok(()) }
+            if first > 0 { builder.steps_as(own, Steps::at(first)) } else { Ok(()) }
         }
     }
 }

@@ -6,6 +6,7 @@ use super::fault::{Fault, MAX_NESTING, MAX_TERMS, Span, Texts};
 use super::scope::{Binding, Renaming, Scope};
 use super::syntax::{Form, Name, Term};
 use crate::Budget;
+use crate::automata::ltl::Next;
 use crate::models::expr::{Expression, Number, Operator, Rounding, Type};
 use crate::models::model::{Definition, RewardStructure};
 use crate::models::query::{Column, Printout};
@@ -34,6 +35,8 @@ pub(super) struct Compiler<'a> {
 pub(super) struct PropertyState<'a> {
     pub texts: Texts<'a>,
     pub is_chain: bool,
+    /// If its paths are read on finite traces, the meaning of `X`.
+    pub next: Option<Next>,
     pub rewards: &'a [RewardStructure],
     /// Where it first picks a reward structure by its place, and that place.
     pub by_position: Option<(Span, usize)>,

@@ -7,6 +7,7 @@ mod compile_property;
 mod compiler;
 mod cursor;
 mod fault;
+mod finite;
 mod lexer;
 mod modules;
 mod parse_file;

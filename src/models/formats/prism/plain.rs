@@ -57,6 +57,16 @@ pub(super) fn split_names(source: &Source, parsed: &Parsed, scope: &Scope) -> Ve
     parsed.names.iter().filter_map(warning).collect()
 }
 
+/// Where `last` is read as the end of the trace, although the model has that name.
+pub(super) fn shadowed_last(source: &Source, parsed: &Parsed, scope: &Scope) -> Option<InputError> {
+    let span = parsed.last.clone()?;
+    let name = &source.text()[span.clone()];
+    let message =
+        format!("`{name}` is the last step of the trace; for the model's, write `\"{name}\"`");
+    (scope.meanings.contains_key(name) || scope.quoted.contains_key(name))
+        .then(|| source.error(span, message))
+}
+
 impl Compiler<'_> {
     /// Where a name without quotes is both a label and a variable that means something else.
     pub fn ambiguous_names(&mut self, source: &Source, parsed: &Parsed) -> Vec<InputError> {

@@ -4,19 +4,20 @@ use std::sync::Arc;
 
 use super::compiler::{Compiler, PropertyState};
 use super::fault::{Fault, Texts};
+use super::finite::TraceEnd;
 use super::plain;
 use super::program::{declare, given_values};
 use super::property_file::{PropertyEntry, PropertyFile, has_operator, parse_last, whole_property};
 use super::scope::{Binding, Quoted, Scope};
 use super::syntax::{ConstantDeclaration, Name, Term};
-use crate::automata::ltl::Formula;
+use crate::automata::ltl::{Finite, Formula, Next};
 use crate::models::expr::{Expression, Type};
 use crate::models::model::{Definition, RewardStructure, STATE_NUMBER, Signature};
 use crate::models::query::{Column, Direction, Goal, Objective, Query};
 use crate::{Budget, Error, InputError, Source};
 
 /// The names that properties may use.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Vocabulary {
     pub signature: Arc<Signature>,
     files: Vec<Source>,
@@ -25,12 +26,14 @@ pub(crate) struct Vocabulary {
     /// The names of the model and of the files.
     scope: Scope,
     pub identity: Arc<()>,
+    /// If paths are read on finite traces, how.
+    pub finite: Option<Finite>,
 }
 
 impl Vocabulary {
     pub fn new(signature: Arc<Signature>) -> Self {
         let (scope, identity) = (Scope::of(&signature), Arc::new(()));
-        Self { signature, files: Vec::new(), entries: Vec::new(), scope, identity }
+        Self { signature, files: Vec::new(), entries: Vec::new(), scope, identity, finite: None }
     }
 
     /// With the names of `file` added. `constants` are for the file.
@@ -59,13 +62,12 @@ impl Vocabulary {
             Ok::<(), Fault>(())
         };
         declare_all().map_err(|fault| Texts { files: &files, ..Texts::default() }.error(fault))?;
-        Ok(Self {
-            signature: Arc::clone(&self.signature),
-            files,
-            entries,
-            scope,
-            identity: Arc::new(()),
-        })
+        Ok(self.with_names(files, entries, scope))
+    }
+
+    fn with_names(&self, files: Vec<Source>, entries: Vec<PropertyEntry>, scope: Scope) -> Self {
+        let (signature, finite) = (Arc::clone(&self.signature), self.finite.clone());
+        Self { signature, files, entries, scope, identity: Arc::new(()), finite }
     }
 
     /// With other values for some constants that the model does not read.
@@ -92,14 +94,7 @@ impl Vocabulary {
             let given = given_values(&[declared], &[(name, text)], budget)?.into_iter().flatten();
             given.for_each(|number| *value = Expression::Constant(number));
         }
-        let (files, entries) = (self.files.clone(), self.entries.clone());
-        Ok(Self {
-            signature: Arc::clone(&self.signature),
-            files,
-            entries,
-            scope,
-            identity: Arc::new(()),
-        })
+        Ok(self.with_names(self.files.clone(), self.entries.clone(), scope))
     }
 
     fn compiler<'a>(&'a self, text: Option<&'a Source>, budget: &'a Budget) -> Compiler<'a> {
@@ -108,7 +103,12 @@ impl Vocabulary {
         compiler.property.rewards = &self.signature.rewards;
         compiler.property.texts.files = &self.files;
         compiler.property.texts.property = text;
+        compiler.property.next = self.finite.as_ref().map(|it| it.next.unwrap_or(Next::Strong));
         compiler
+    }
+
+    fn trace_end(&self, compiler: &mut Compiler<'_>) -> Result<Option<TraceEnd>, Error> {
+        self.finite.as_ref().map(|finite| compiler.trace_end(finite, &self.signature)).transpose()
     }
 
     /// A text in either language.
@@ -143,12 +143,17 @@ impl Vocabulary {
         mut compiler: Compiler<'_>,
         term: Result<&Term, &Fault>,
     ) -> Result<Query, Error> {
-        let texts = compiler.property.texts;
+        let (texts, end) = (compiler.property.texts, self.trace_end(&mut compiler)?);
         let compiled = term.map_err(Fault::clone).and_then(|term| compiler.whole_property(term));
         let ((value, kind), greatest) = compiled.map_err(|fault| texts.error(fault))?;
         let warnings = self.state_number(&compiler).into_iter().chain(self.by_position(&compiler));
-        let warnings = warnings.collect();
-        let path_hint = term.ok().and_then(|term| compiler.path_hint(term));
+        let mut warnings: Vec<_> = warnings.collect();
+        let path_hint =
+            term.ok().filter(|_| end.is_none()).and_then(|term| compiler.path_hint(term));
+        if let Some(end) = end {
+            end.apply(&mut compiler.property.columns)?;
+            warnings.extend(end.warnings);
+        }
         let (PropertyState { columns, printouts, .. }, maker) =
             (compiler.property, self.identity.clone());
         Ok(Query {
@@ -203,12 +208,15 @@ impl Vocabulary {
 
     fn formula(&self, compiler: Compiler<'_>, source: &Source) -> Result<Query, Error> {
         let scope = compiler.scope;
-        let parsed = Formula::parse_with(source, Some(&|text| plain::comparison(text, scope)))?;
+        let finite = self.finite.as_ref().map(|finite| finite.next);
+        let parsed =
+            Formula::parse_as(source, Some(&|text| plain::comparison(text, scope)), finite)?;
         let split = plain::split_names(source, &parsed, scope);
         let mut second = self.compiler(Some(source), compiler.budget);
         let mut warnings = [split.clone(), second.ambiguous_names(source, &parsed)].concat();
         let is_told = |it: &InputError| split.iter().any(|told| told.column() == it.column());
         warnings.extend(parsed.split_words(source).into_iter().filter(|it| !is_told(it)));
+        warnings.extend(plain::shadowed_last(source, &parsed, scope));
         warnings.extend(second.other_reading(source, &parsed.formula)?);
         // If the model has no `tt`, the error should say what was meant.
         let hints = [split, parsed.warnings(source)].concat();
@@ -228,13 +236,19 @@ impl Vocabulary {
         goal: Goal,
         mut warnings: Vec<InputError>,
     ) -> Result<Query, Error> {
+        let end = self.trace_end(&mut compiler)?;
         let atoms = compiler.propositions(goal.propositions(), &self.signature)?;
         warnings.extend(self.state_number(&compiler));
         let is_rejected = matches!(goal, Goal::Rejected(_));
         let direction = if is_rejected { Direction::Min } else { Direction::Max };
         let objective = Objective { goal, until: None, atoms, direction, is_qualitative: false };
+        let value = compiler.column(Column::Probability(objective));
+        if let Some(end) = end {
+            end.apply(&mut compiler.property.columns)?;
+            warnings.extend(end.warnings);
+        }
         Ok(Query {
-            value: compiler.column(Column::Probability(objective)),
+            value,
             kind: Type::Double,
             greatest: None,
             columns: compiler.property.columns,

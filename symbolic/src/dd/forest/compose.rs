@@ -10,7 +10,10 @@ impl Forest {
     }
 
     /// `high` where `test` holds, and `low` elsewhere.
-    pub(crate) fn choose(&mut self, test: Tree, high: Tree, low: Tree) -> Grown {
+    ///
+    /// # Errors
+    /// As for every operation of a [`Forest`].
+    pub fn choose(&mut self, test: Tree, high: Tree, low: Tree) -> Grown {
         match (test, high, low) {
             (Tree::TRUE, ..) => return Ok(high),
             (Tree::FALSE, ..) => return Ok(low),
@@ -38,7 +41,10 @@ impl Forest {
     }
 
     /// `end` with each atom replaced by the image at its number, all at once.
-    pub(crate) fn compose(&mut self, end: Tree, images: &[Tree], memo: &mut Memo) -> Grown {
+    ///
+    /// # Errors
+    /// As for every operation of a [`Forest`].
+    pub fn compose(&mut self, end: Tree, images: &[Tree], memo: &mut Memo) -> Grown {
         let Fork { level, low, high } = self.top(end);
         if level == BOTTOM {
             return Ok(end);
