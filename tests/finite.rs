@@ -316,6 +316,7 @@ fn what_cannot_be_meant_is_refused_by_name() {
         (&["build", "--finite", "-f", "a S b"], "`S` is an operator on the past"),
         (&["build", "--finite", "-f", "F(a & Ob)"], "`Ob` starts with an operator on the past"),
         (&["build", "--finite", "--end", "F a", "-f", "b"], "no temporal operator"),
+        (&["build", "--finite", "--end", "Finished", "-f", "b"], "is read as `F inished`"),
         (&["build", "--finite", "--translator", "cat", "-f", "b"], "cannot be used with"),
         (&["build", "--end", "a", "-f", "b"], "--finite"),
         (&["build", "-f", "WX a"], "--finite"),

@@ -137,7 +137,10 @@ class Automaton:
         )
 
     def to_hoa(self, *, state_based: bool = False) -> str:
-        """Its text in the HOA format. `state_based` puts the marks on states, which may add some."""
+        """Its text in the HOA format. `state_based` puts the marks on states, which may add some.
+
+        The text has the same infinite words. For `finite=True`, keep the file that was read.
+        """
         return self._native.to_hoa(state_based)
 
     def to_dot(self, *, state_based: bool = False) -> str:

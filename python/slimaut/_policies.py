@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from . import _native
+from ._arguments import finite_reading
 from ._automaton import Automaton, Task
 from ._building import build
 from ._model import Model, native_pair
@@ -64,6 +65,9 @@ def evaluate(
     policy: Any,
     *,
     own_run: bool = False,
+    finite: bool = False,
+    end: str | None = None,
+    next: str | None = None,
     precision: float = 1e-6,
     timeout: float | None = None,
 ) -> float:
@@ -86,10 +90,17 @@ def evaluate(
     Args:
         own_run: Give the probability that the run which the policy picks in the automaton accepts,
             as `learn` does. That is less where the policy behaves well but guesses badly.
+        finite: Read the task on finite traces, with `end` and `next` as in `build`.
     """
     native_model, _ = native_pair(model, task)
     decide, first = _read(model, policy)
     memory: Any = first
+    if finite_reading(finite, end, next):
+        if first is None:
+            raise UsageError(
+                "this policy reads automaton states, so give that automaton, without finite=True"
+            )
+        task = build(task, finite=True, end=end, next=next, timeout=timeout)
     if isinstance(policy, RunsPolicy):
         own = policy.automaton
         task = own if task == policy.task else task

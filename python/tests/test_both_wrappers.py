@@ -502,3 +502,15 @@ def test_a_finite_task_is_judged_on_the_episode(wrap, guess, ends, task, word, o
 def test_arguments_that_do_not_go_with_finite_are_refused(wrap, how):
     with pytest.raises(slimaut.UsageError, match="next|at_end"):
         wrap(script("a"), "G a", **how)
+
+
+def test_finite_automata_that_differ_only_in_their_final_states_are_two_tasks(wrap):
+    text = """HOA: v1 Start: 0 AP: 1 "a" Acceptance: 1 Inf(0) --BODY--
+    State: 0 [t] 1 State: 1 [0] 2 [!0] 3 State: 2 %s State: 3 %s --END--"""
+    tasks = [slimaut.Automaton.from_hoa(text % marks) for marks in [("{0}", ""), ("", "{0}")]]
+    env = wrap(script("b", "a", ends=True), tasks[0], finite=True, observe_task=tasks)
+    outcomes = []
+    for task in tasks:
+        env.reset(options={"task": task})
+        outcomes.append(env.step(0)[-1]["outcome"])
+    assert outcomes == ["won", "lost"]

@@ -240,6 +240,9 @@ def test_a_task_on_finite_traces_is_built_solved_and_learned():
     assert slimaut.learn(yard, "G spot<3", episodes=2000, **how).probability == pytest.approx(0.9)
     built = slimaut.build('G "spot<3"', finite=True, end='"spot>=2"')
     assert slimaut.solve(yard, built).probability == pytest.approx(0.9)
+    policy = slimaut.solve(yard, "G spot<3", **how).policy
+    value = slimaut.evaluate(yard, 'G "spot<3"', policy, finite=True, end='"spot>=2"')
+    assert value == pytest.approx(0.9)
     assert slimaut.build("X false", finite=True, next="weak").edge_count == 1
     with pytest.raises(slimaut.UsageError, match="end needs finite=True"):
         slimaut.build("a", end="b")

@@ -1,6 +1,7 @@
 """The automata of a wrapper's tasks, and what the agent sees of a task."""
 
 import warnings
+from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -80,7 +81,7 @@ class Tasks:
     ) -> None:
         rules.check()
         self.given, self.rules = task, rules
-        self._known: dict[Task, Automaton] = {}
+        self._known: dict[Hashable, Automaton] = {}
         self.max_states = natural_or_none("max_states", bounds[0], 1) or 0
         self.max_branching = natural_or_none("max_branching", bounds[1], 1) or 0
         # Refuses bad rules now, and not at the first reset.
@@ -96,13 +97,20 @@ class Tasks:
             raise UsageError(f"tasks that change need max_states{more}, or a list in observe_task")
 
     def automaton(self, task: Task) -> Automaton:
-        if task not in self._known:
+        key = self._key(task)
+        if key not in self._known:
             if len(self._known) == REMEMBERED_TASKS:
                 del self._known[next(iter(self._known))]
-            self._known[task] = self._within_bounds(self._build(task))
-            if self.referee(self._known[task]).accepts_nothing:
+            self._known[key] = self._within_bounds(self._build(task))
+            if self.referee(self._known[key]).accepts_nothing:
                 self._warn_of_empty(task)
-        return self._known[task]
+        return self._known[key]
+
+    def _key(self, task: Task) -> Hashable:
+        """Automata that are equal on infinite words may still have other final states."""
+        if self.rules.finite and isinstance(task, Automaton):
+            return task, repr(task._native.marks)
+        return task
 
     def referee(self, automaton: Automaton) -> _native.Referee:
         return _native.Referee(automaton._native, self.rules)
@@ -117,9 +125,9 @@ class Tasks:
                     f"{vector.shape}"
                 )
             return vector
-        if self._view is not None and task not in self._view:
+        if self._view is not None and self._key(task) not in self._view:
             raise UsageError(f"the task {task!r} is not among those of observe_task")
-        return None if self._view is None else self._view[task]
+        return None if self._view is None else self._view[self._key(task)]
 
     def warn_of_win_by_termination(self, name: str | None) -> None:
         if isinstance(self.rules.at_end, Unstated) and not self._has_warned_of_termination:
@@ -152,7 +160,8 @@ class Tasks:
             )
         for task in listed:
             check_task(task)
-        self._view = {task: number for number, task in enumerate(dict.fromkeys(listed))}
+        keys = dict.fromkeys(map(self._key, listed))
+        self._view = {key: number for number, key in enumerate(keys)}
         self.view_space = Discrete(len(self._view))
         return listed
 

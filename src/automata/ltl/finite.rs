@@ -7,6 +7,7 @@ use super::formula::Formula;
 use super::letters::Letters;
 use super::ltlf::{self, Meanings};
 use super::operators::Next;
+use super::parsed::Parsed;
 use crate::automata::algebra::dfa::{Dfa, Prefixes};
 use crate::automata::reduce::size_text;
 use crate::{Automaton, Budget, Error, Guard, InputError, Limit, MAX_PROPOSITIONS, PropId, Source};
@@ -56,18 +57,29 @@ impl Finite {
 
     fn task(&self, traces: Traces, mut warnings: Vec<InputError>) -> Result<FiniteTask, Error> {
         warnings.extend(self.end.iter().flat_map(Formula::warnings));
-        let end = self.end.as_ref().map(|it| condition(Formula::parse(it)?, it)).transpose()?;
+        let read = |source| condition(Formula::parse_as(source, None, None)?, source);
+        let end = self.end.as_ref().map(read).transpose()?;
+        if let Some(source) = &self.end
+            && let Ok(Parsed { last: Some(span), .. }) = Formula::parse_as(source, None, Some(None))
+        {
+            let message =
+                "here this is a proposition, as a path has no last step; put it in quotes";
+            warnings.push(source.error(span, message));
+        }
         Ok(FiniteTask { warnings, ..FiniteTask::new(traces, end)? })
     }
 }
 
-/// `formula`, which was read from `source`, if it can tell where a trace ends.
-pub(crate) fn condition(formula: Formula, source: &Source) -> Result<Formula, InputError> {
-    if formula.nodes.iter().any(|node| node.is_temporal()) {
+/// The formula that was read from `source`, if it can tell where a trace ends.
+pub(crate) fn condition(parsed: Parsed, source: &Source) -> Result<Formula, InputError> {
+    if parsed.formula.nodes.iter().any(|node| node.is_temporal()) {
+        let hint = parsed.split_words(source).first().map(|it| format!("; {}", it.message()));
         let message = "the end of a trace is a condition on one step, with no temporal operator";
-        return Err(source.error(0..source.text().len(), message));
+        return Err(
+            source.error(0..source.text().len(), message.to_owned() + &hint.unwrap_or_default())
+        );
     }
-    Ok(formula)
+    Ok(parsed.formula)
 }
 
 /// The traces that satisfy a task.

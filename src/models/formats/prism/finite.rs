@@ -33,7 +33,7 @@ impl Compiler<'_> {
             let parsed =
                 Formula::parse_as(source, Some(&|text| plain::comparison(text, scope)), None)?;
             end.warnings = self.ambiguous_names(source, &parsed);
-            let formula = end.condition.insert(condition(parsed.formula, source)?);
+            let formula = end.condition.insert(condition(parsed, source)?);
             end.atoms = self.propositions(formula.propositions(), model)?;
         }
         Ok(TraceEnd { columns: self.property.columns.len(), ..end })
@@ -62,6 +62,10 @@ impl TraceEnd {
     }
 
     fn change(&self, objective: &mut Objective) -> Result<(), Error> {
+        // A prefix that satisfies a plain until shows it on the path too, and sweeps take any bound.
+        if self.condition.is_none() && objective.until.as_ref().is_some_and(|it| !it.is_negated()) {
+            return Ok(());
+        }
         let traces = match &objective.goal {
             Goal::Formula(formula) => Traces::Formula(formula.clone()),
             Goal::Accepted(given) => Traces::Automaton((**given).clone()),
