@@ -215,17 +215,6 @@ impl Set {
         variables.sorted.len().saturating_sub(fewest_false[bdd.root_pointer().to_index()])
     }
 
-    /// Whether `member`, a cube over all the variables that this set reads, is in it.
-    pub(crate) fn has(&self, member: &Self) -> bool {
-        let (bdd, chosen) = (self.bdd(), member.pick().unwrap_or_default());
-        let mut at = bdd.root_pointer();
-        while !at.is_terminal() {
-            let holds = chosen.contains(bdd.var_of(at));
-            at = if holds { bdd.high_link_of(at) } else { bdd.low_link_of(at) };
-        }
-        at.is_one()
-    }
-
     /// The true variables of one member.
     pub(crate) fn pick(&self) -> Option<Variables> {
         biodivine::least_valuation(&self.0).map(Variables::from_iter)

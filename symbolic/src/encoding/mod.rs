@@ -96,8 +96,8 @@ impl Encoded {
         results.iter().map(count).collect()
     }
 
-    /// The first half of the steps from `sources`, as one relation.
-    pub(crate) fn steps_from(&self, sources: &Set, budget: &Budget) -> Result<Set, Limit> {
-        self.relation.intersect(sources, budget)
+    /// The first half of a step is their conjunction.
+    pub(crate) fn clusters(&self) -> &[Set] {
+        &self.relation.clusters
     }
 }

@@ -19,7 +19,7 @@ pub(crate) struct Flow<'a> {
 }
 
 pub(crate) struct Relation {
-    clusters: Vec<Set>,
+    pub(super) clusters: Vec<Set>,
     supports: Vec<Vec<Variable>>,
 }
 

@@ -8,9 +8,11 @@
 use super::board::Board;
 use super::classic::Classic;
 use super::positions::{self, DuplicatorScc, Positions, SymbolicArena};
+use super::shared::level;
 use crate::Limit;
-use crate::dd::set::{Set, Variables};
-use crate::encoding::{Encoded, Relation};
+use crate::dd::region::Region;
+use crate::dd::set::Set;
+use crate::encoding::Encoded;
 
 /// Whether the spoiler `wins` before any claim, given the positions she wins in the classic game.
 /// The duplicator wins all others without looking at claims.
@@ -67,10 +69,10 @@ impl UsefulSteps {
         let over = |edges| {
             Positions::tabulate(board.states(), |state| {
                 let staying = board.forcing(state, edges, region, region)?;
-                classic.steps.0[state].intersect(&staying, board.budget)
+                classic.steps.0[state].and(&staying)
             })
         };
-        Ok(Self { any: over(&board.any_edge)?, accepting: over(&board.spoiler.accepting)? })
+        Ok(Self { any: over(&board.any_edge)?, accepting: over(&board.accepting)? })
     }
 }
 
@@ -81,7 +83,7 @@ struct Claimed<'a> {
     steps: &'a Positions,
     /// The accepting steps, each with itself as the stored edge.
     repeats: Positions,
-    stored: Variables,
+    stored: Region,
     may_update: bool,
 }
 
@@ -92,19 +94,16 @@ impl<'a> Claimed<'a> {
         stage: ClaimStage,
         positions: Positions,
     ) -> Result<Self, Limit> {
-        let budget = board.budget;
-        let mut copies = board.spoiler.stored[..stage.stored_variables].to_vec();
-        copies.sort_unstable();
-        let is_stored =
-            Relation::new(copies.iter().map(|&pair| Set::equal([pair], budget)), budget)?;
+        let copies = &board.spoiler.stored[..stage.stored_variables];
+        let is_stored = board.space.import(&Set::equal(copies.iter().copied(), board.budget)?)?;
         Ok(Self {
             board,
             positions,
             steps: &steps.any,
             repeats: Positions::tabulate(board.states(), |state| {
-                is_stored.intersect(&steps.accepting.0[state], budget)
+                is_stored.and(&steps.accepting.0[state])
             })?,
-            stored: copies.into_iter().map(|(_, stored)| stored).collect(),
+            stored: board.space.levels(copies.iter().map(|&(_, stored)| level(stored)))?,
             may_update: stage.may_update,
         })
     }
@@ -115,11 +114,10 @@ impl<'a> Claimed<'a> {
         state: usize,
         after_accepting: &Positions,
         after_plain: &Positions,
-    ) -> Result<Set, Limit> {
+    ) -> Result<Region, Limit> {
         let board = self.board;
-        let forcing =
-            board.forcing(state, &board.spoiler.accepting, after_accepting, after_plain)?;
-        self.repeats.0[state].intersect(&forcing, board.budget)
+        let forcing = board.forcing(state, &board.accepting, after_accepting, after_plain)?;
+        self.repeats.0[state].and(&forcing)
     }
 
     /// The positions without a claim from which she can force her way to one that leads into `won`.
@@ -127,9 +125,9 @@ impl<'a> Claimed<'a> {
     /// `μ X. winning_claims ∪ controllable_predecessors(X)`
     fn can_wait_for_claim(&self, won: &Positions) -> Result<Positions, Limit> {
         let (board, budget) = (self.board, self.board.budget);
-        let claim = board.choice.and(&self.stored);
+        let claim = board.choice.and(&self.stored)?;
         let mut waiting = Positions::tabulate(board.states(), |state| {
-            self.forcing_repeats(state, won, won)?.exists(&claim, budget)
+            self.forcing_repeats(state, won, won)?.exists(&claim)
         })?;
         for component in &board.components {
             let step = board.approach(self.steps, &board.any_edge, None);
@@ -155,23 +153,25 @@ impl SymbolicArena for Claimed<'_> {
         won: &Positions,
         recurring: &Positions,
     ) -> Result<Positions, Limit> {
-        let (board, budget, spoiler) = (self.board, self.board.budget, self.board.spoiler);
+        let (board, budget) = (self.board, self.board.budget);
         let repeats = won.with(component, |state| self.forcing_repeats(state, won, recurring))?;
         let seeds = won.with(component, |state| {
-            let can_repeat = repeats.0[state].exists(&board.choice, budget)?;
-            can_repeat.intersect(&recurring.0[state], budget)?.union(&won.0[state], budget)
+            let can_repeat = repeats.0[state].exists(&board.choice)?;
+            can_repeat.and(&recurring.0[state])?.or(&won.0[state])
         })?;
         let offers = self
             .may_update
-            .then(|| won.with(component, |state| repeats.0[state].exists(&self.stored, budget)))
+            .then(|| won.with(component, |state| repeats.0[state].exists(&self.stored)))
             .transpose()?;
         let mut offer =
-            offers.as_ref().map(|offers| board.approach(offers, &spoiler.accepting, Some(won)));
-        let other_edges = if self.may_update { &spoiler.plain } else { &board.any_edge };
+            offers.as_ref().map(|offers| board.approach(offers, &board.accepting, Some(won)));
+        let other_edges = if self.may_update { &board.plain } else { &board.any_edge };
         let mut step = board.approach(self.steps, other_edges, Some(won));
         seeds.close_under(component, budget, |state, goal| {
-            let offered = offer.as_mut().map_or(Ok(Set::empty()), |offer| offer(state, goal))?;
-            step(state, goal)?.union(&offered, budget)?.intersect(&recurring.0[state], budget)
+            let offered = offer
+                .as_mut()
+                .map_or(Ok(board.space.constant(false)), |offer| offer(state, goal))?;
+            step(state, goal)?.or(&offered)?.and(&recurring.0[state])
         })
     }
 }

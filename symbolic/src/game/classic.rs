@@ -24,15 +24,9 @@ impl SymbolicArena for Classic<'_> {
     ) -> Result<Positions, Limit> {
         let Self { board, steps, .. } = self;
         let seeds = won.with(component, |state| {
-            let forcing = board.forcing(state, &board.spoiler.accepting, won, recurring)?;
-            board
-                .controllable_predecessors(&steps.0[state], &forcing)?
-                .union(&won.0[state], board.budget)
+            let forcing = board.forcing(state, &board.accepting, won, recurring)?;
+            board.controllable_predecessors(&steps.0[state], &forcing)?.or(&won.0[state])
         })?;
-        seeds.close_under(
-            component,
-            board.budget,
-            board.approach(steps, &board.spoiler.plain, Some(won)),
-        )
+        seeds.close_under(component, board.budget, board.approach(steps, &board.plain, Some(won)))
     }
 }

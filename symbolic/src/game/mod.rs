@@ -8,9 +8,9 @@ mod board;
 mod claimed;
 mod classic;
 mod lookahead;
-mod memo;
 mod positions;
 mod safety;
+mod shared;
 
 use crate::encoding::{self, Breakpoints};
 use crate::{Automaton, Budget, Construction, Limit};
@@ -45,6 +45,16 @@ pub fn simulates(
     claim: Claim,
     budget: &Budget,
 ) -> Result<bool, Limit> {
+    shared::with_stack(spoiler, || play(duplicator, spoiler, kind, claim, budget))
+}
+
+fn play(
+    duplicator: &Automaton,
+    spoiler: &Automaton,
+    kind: Option<Construction>,
+    claim: Claim,
+    budget: &Budget,
+) -> Result<bool, Limit> {
     let spoiler = match kind {
         Some(kind) => Breakpoints::new(spoiler, kind, budget)?.encoded,
         None => encoding::encode_given(spoiler, budget)?,
@@ -54,14 +64,10 @@ pub fn simulates(
     duplicator.complete(budget)?;
     let (board, start) =
         (Board::new(&duplicator, &spoiler, budget)?, duplicator.initial()[0].index());
-    let wins_at_start =
-        |won: &Positions| Ok(!won.0[start].intersect(&spoiler.initial, budget)?.is_empty());
+    let wins_at_start = |won: &Positions| Ok(!won.0[start].and(&board.initial)?.is_empty());
 
-    let all_steps = spoiler.steps_from(&spoiler.reachable(budget)?, budget)?;
-    let positions = board.reachable(duplicator.initial()[0], &all_steps, None)?;
-    let steps = Positions::tabulate(board.states(), |state| {
-        all_steps.intersect(&positions.0[state], budget)
-    })?;
+    let positions = board.reachable(duplicator.initial()[0], None)?;
+    let steps = Positions::tabulate(board.states(), |state| board.steps.and(&positions.0[state]))?;
     log::info!("the symbolic engine has the reachable positions, and solves the game");
     let classic = Classic { board: &board, positions, steps };
 

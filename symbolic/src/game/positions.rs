@@ -1,11 +1,11 @@
 //! Sets of positions, and the μ-calculus formula of a three-colour parity game, solved SCC by SCC.
 
-use crate::dd::set::Set;
+use crate::dd::region::Region;
 use crate::{Budget, Limit};
 
 /// For each state of the duplicator, a set of states of the spoiler (with a stored edge, if any).
 #[derive(Clone, PartialEq, Eq)]
-pub(super) struct Positions(pub(super) Vec<Set>);
+pub(super) struct Positions(pub(super) Vec<Region>);
 
 /// A strongly connected component of the duplicator.
 #[derive(Default)]
@@ -19,20 +19,16 @@ pub(super) struct DuplicatorScc {
 impl Positions {
     pub(super) fn tabulate(
         states: usize,
-        set: impl FnMut(usize) -> Result<Set, Limit>,
+        set: impl FnMut(usize) -> Result<Region, Limit>,
     ) -> Result<Self, Limit> {
         (0..states).map(set).collect::<Result<_, _>>().map(Self)
-    }
-
-    pub(super) fn none(states: usize) -> Self {
-        Self(vec![Set::empty(); states])
     }
 
     /// These positions, with `set` of each state of `component` in place of its own.
     pub(super) fn with(
         &self,
         component: &DuplicatorScc,
-        mut set: impl FnMut(usize) -> Result<Set, Limit>,
+        mut set: impl FnMut(usize) -> Result<Region, Limit>,
     ) -> Result<Self, Limit> {
         let mut changed = self.clone();
         for &state in &component.states {
@@ -47,14 +43,14 @@ impl Positions {
         mut self,
         component: &DuplicatorScc,
         budget: &Budget,
-        mut step: impl FnMut(usize, &Self) -> Result<Set, Limit>,
+        mut step: impl FnMut(usize, &Self) -> Result<Region, Limit>,
     ) -> Result<Self, Limit> {
         let mut stale = vec![true; component.states.len()];
         while stale.contains(&true) {
             budget.spend(1 + self.0.len() / 4)?;
             for (place, &state) in component.states.iter().enumerate().rev() {
                 if std::mem::take(&mut stale[place]) {
-                    let grown = self.0[state].union(&step(state, &self)?, budget)?;
+                    let grown = self.0[state].or(&step(state, &self)?)?;
                     if grown != self.0[state] {
                         self.0[state] = grown;
                         component.predecessors[place]
@@ -92,7 +88,8 @@ pub(super) fn solve(
     arena: &impl SymbolicArena,
     components: &[DuplicatorScc],
 ) -> Result<Positions, Limit> {
-    let mut won = Positions::none(arena.positions().0.len());
+    let nothing = |region: &Region| region.space().constant(false);
+    let mut won = Positions(arena.positions().0.iter().map(nothing).collect());
     for component in components {
         loop {
             let mut recurring =

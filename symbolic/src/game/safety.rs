@@ -10,7 +10,9 @@ use rustc_hash::FxHashMap;
 
 use super::board::Board;
 use super::positions::Positions;
-use crate::dd::set::Set;
+use super::shared;
+use crate::dd::region::Region;
+use crate::dd::set::Variable;
 use crate::encoding::Breakpoints;
 use crate::{Automaton, Budget, Letter, Limit, Side, StateId};
 
@@ -51,6 +53,14 @@ pub enum Turn {
 /// If `automaton` has no initial state. It must have exactly one, and merged edges.
 pub fn play_safety(
     automaton: &Automaton,
+    separates: impl Fn(StateId, StateId) -> bool + Send,
+    budget: &Budget,
+) -> Result<SafetyWin, Limit> {
+    shared::with_stack(automaton, || play(automaton, separates, budget))
+}
+
+fn play(
+    automaton: &Automaton,
     separates: impl Fn(StateId, StateId) -> bool,
     budget: &Budget,
 ) -> Result<SafetyWin, Limit> {
@@ -58,21 +68,20 @@ pub fn play_safety(
     let subsets = Breakpoints::subsets(automaton, budget)?;
     let mut duplicator = automaton.clone();
     duplicator.complete(budget)?;
-    let reachable = subsets.encoded.reachable(budget)?;
     let game = SymbolicSafetyGame {
         automaton,
         duplicator: &duplicator,
         board: Board::new(&duplicator, &subsets.encoded, budget)?,
-        steps: subsets.encoded.steps_from(&reachable, budget)?,
         subsets: &subsets,
     };
+    let reachable = game.board.steps.exists(&game.board.choice)?;
     let lost = Positions::tabulate(game.board.states(), |state| {
         if game.is_sink(state) {
             return Ok(reachable.clone());
         }
         budget.spend(1 + automaton.state_count() / 8)?;
         let separated = automaton.states().filter(|&p| separates(p, StateId::new(state)));
-        Set::any(separated.map(|p| Ok(game.containing(p))), budget)?.intersect(&reachable, budget)
+        game.board.space.any(separated.map(|p| game.containing(p)))?.and(&reachable)
     })?;
     game.solve(lost)
 }
@@ -83,8 +92,6 @@ struct SymbolicSafetyGame<'a> {
     duplicator: &'a Automaton,
     subsets: &'a Breakpoints,
     board: Board<'a>,
-    /// The spoiler's steps from the reachable subsets.
-    steps: Set,
 }
 
 impl SymbolicSafetyGame<'_> {
@@ -92,27 +99,27 @@ impl SymbolicSafetyGame<'_> {
         state == self.automaton.state_count()
     }
 
-    fn containing(&self, state: StateId) -> Set {
-        self.subsets.containing(Side::First, state)
+    fn containing(&self, state: StateId) -> Result<Region, Limit> {
+        self.board.space.import(&self.subsets.containing(Side::First, state))
     }
 
     /// `μ X. lost ∪ controllable_predecessors(X)`, up to the layer with the initial position.
     fn solve(&self, lost: Positions) -> Result<SafetyWin, Limit> {
-        let (board, budget, spoiler) = (&self.board, self.board.budget, self.board.spoiler);
+        let board = &self.board;
         // His state is always one of hers.
         let steps = Positions::tabulate(board.states(), |state| {
-            self.steps.intersect(&self.containing(StateId::new(state)), budget)
+            board.steps.and(&self.containing(StateId::new(state))?)
         })?;
-        let mut approach = board.approach(&steps, &spoiler.plain, None);
+        let mut approach = board.approach(&steps, &board.plain, None);
         let start = self.automaton.initial()[0].index();
         let mut layers = vec![lost];
         loop {
             let last = &layers[layers.len() - 1];
-            if !last.0[start].intersect(&spoiler.initial, budget)?.is_empty() {
+            if !last.0[start].and(&board.initial)?.is_empty() {
                 return self.spoilers_strategy(&layers).map(SafetyWin::Spoiler);
             }
             let next = Positions::tabulate(board.states(), |state| {
-                last.0[state].union(&approach(state, last)?, budget)
+                last.0[state].or(&approach(state, last)?)
             })?;
             if next == *last {
                 return self.pairs_avoiding(last).map(SafetyWin::Duplicator);
@@ -129,16 +136,18 @@ impl SymbolicSafetyGame<'_> {
         let mut places = FxHashMap::from_iter([(positions[0].clone(), 0)]);
         let mut turns = Vec::new();
         while let Some((subset, state)) = positions.get(turns.len()).cloned() {
-            let here = self.subsets.subset(&subset);
+            let here = board.space.import(&self.subsets.subset(&subset))?;
+            let members = here.pick().unwrap_or_default();
+            let is_member = |level| members.contains(Variable::from_index(level as usize));
             budget.spend(layers.len() * subset.len())?;
-            let below = layers.partition_point(|layer| !layer.0[state.index()].has(&here));
+            let below = layers.partition_point(|layer| !layer.0[state.index()].holds(is_member));
             let Some(goal) = layers[..below].last() else {
                 let state = (!self.is_sink(state.index())).then_some(state);
                 turns.push(Turn::Lost { subset, state });
                 continue;
             };
-            let forcing = board.forcing(state.index(), &spoiler.plain, goal, goal)?;
-            let chosen = self.steps.intersect(&here, budget)?.intersect(&forcing, budget)?.pick();
+            let forcing = board.forcing(state.index(), &board.plain, goal, goal)?;
+            let chosen = board.steps.and(&here)?.and(&forcing)?.pick();
             let chosen = chosen.ok_or_else(|| {
                 Limit::Internal("a position of an attractor has no move".to_owned())
             })?;
@@ -164,12 +173,11 @@ impl SymbolicSafetyGame<'_> {
 
     /// The pairs that he meets if he always takes his first edge that avoids `lost`.
     fn pairs_avoiding(&self, lost: &Positions) -> Result<Vec<(StateId, StateId)>, Limit> {
-        let budget = self.board.budget;
-        let visited = self.board.reachable(self.automaton.initial()[0], &self.steps, Some(lost))?;
+        let visited = self.board.reachable(self.automaton.initial()[0], Some(lost))?;
         let mut pairs = Vec::new();
         for (q, subsets) in self.automaton.states().zip(&visited.0) {
             for p in self.automaton.states().filter(|_| !subsets.is_empty()) {
-                if !subsets.intersect(&self.containing(p), budget)?.is_empty() {
+                if !subsets.and(&self.containing(p)?)?.is_empty() {
                     pairs.push((p, q));
                 }
             }
