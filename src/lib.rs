@@ -22,7 +22,7 @@
 //! | Write and check a proof of that | [`gfm::Gfm::certificate`], [`certificate::verify`] |
 //! | A small GFM automaton | [`best`] |
 //! | One construction: listed, counted, or on the fly | [`build`], [`reach`], [`LazyAutomaton`] |
-//! | Simulation | [`simulates`], [`reduce`] |
+//! | Simulation | [`simulates`], [`simulation`], [`reduce`] |
 //! | Formulas | [`ltl`] |
 //! | Solve an MDP, or learn a policy | [`mdp`], [`learn`] |
 //! | Reward your own learner, and evaluate its policy | [`episode`] |
@@ -49,8 +49,8 @@ mod testing;
 pub use automata::construction::{
     Exploration, LazyAutomaton, Progress, Query, Reachability, build, explore, reach,
 };
-pub use automata::game::{Game, Simulation, simulates};
-pub use automata::{best, certificate, formats as format, generate, gfm, ltl, reduce};
+pub use automata::simulation::{Game, Simulation, simulates};
+pub use automata::{best, certificate, formats as format, generate, gfm, ltl, reduce, simulation};
 pub use base::engine::Engine;
 pub use base::text::{Error, InputError, Source};
 #[doc(hidden)]

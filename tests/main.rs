@@ -13,5 +13,6 @@ mod learn;
 mod ltl;
 mod manual;
 mod prism;
+mod simulates;
 mod solve;
 mod verbose;

@@ -14,11 +14,12 @@ Every call that can take long has a `timeout` in seconds, releases the GIL, and 
 from ._automaton import Automaton, Choice, Tables, Task
 from ._building import build, build_form, build_many, reduce, translate
 from ._comparing import compare
-from ._deciding import Check, Difference, Reach, Witness, check, reach, simulates
+from ._deciding import Check, Difference, Reach, Witness, check, reach
 from ._forms import Form
 from ._learning import Learned, learn
 from ._model import Model, Size
 from ._native import VERSION
+from ._playing import Played, play, play_many, simulates
 from ._policies import Policy, evaluate
 from ._solving import Solution, solve
 from ._verifying import Verification, verify
@@ -39,6 +40,7 @@ __all__ = [
     "Learned",
     "LimitError",
     "Model",
+    "Played",
     "Policy",
     "Reach",
     "Size",
@@ -56,6 +58,8 @@ __all__ = [
     "compare",
     "evaluate",
     "learn",
+    "play",
+    "play_many",
     "reach",
     "reduce",
     "simulates",

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from . import _native, _pictures
 from ._arguments import natural, several
@@ -94,9 +94,7 @@ def check(
         "certificate": certificate,
     }
     found = _native.check(native_task(task), how, timeout)
-    if chain := found["witness"]:
-        texts = chain["prism"], chain["dot"]
-        found["witness"] = Witness(_word(chain["labels"]), chain["successors"], *texts)
+    found["witness"] = witness_of(found["witness"])
     if found["difference"]:
         prefix, cycle, accepted = found["difference"]
         found["difference"] = Difference(_word(prefix), _word(cycle), accepted)
@@ -151,23 +149,10 @@ def reach(
     return Reach(**found)
 
 
-def simulates(
-    duplicator: Task,
-    spoiler: Task,
-    *,
-    game: str = "sim0",
-    spoiler_kind: str | None = None,
-    engine: str = "auto",
-    timeout: float | None = None,
-) -> bool:
-    """Whether the duplicator's automaton wins a simulation game against the spoiler's.
-
-    Args:
-        game: "direct", "delayed", "sim0", "sim1", "sim2", or "gaec:L" for claims of L edges.
-        spoiler_kind: Play against this construction of the spoiler's automaton.
-    """
-    players = native_task(duplicator), native_task(spoiler)
-    return _native.simulates(*players, game, engine, spoiler_kind, timeout)
+def witness_of(chain: dict[str, Any] | None) -> Witness | None:
+    if chain is None:
+        return None
+    return Witness(_word(chain["labels"]), chain["successors"], chain["prism"], chain["dot"])
 
 
 def _word(letters: list[list[str]]) -> Word:

@@ -24,11 +24,11 @@ __all__ = [
     "evaluate",
     "holding",
     "learn",
+    "play_many",
     "product",
     "reach",
     "read_automata",
     "reduce",
-    "simulates",
     "solve",
     "translate",
     "verify",
@@ -162,14 +162,9 @@ def verify(
 def reach(
     task: _Task, kind: str, engine_name: str, query: str | None, first: bool, timeout: float | None
 ) -> _Record: ...
-def simulates(
-    duplicator: _Task,
-    spoiler: _Task,
-    game: str,
-    engine_name: str,
-    spoiler_kind: str | None,
-    timeout: float | None,
-) -> bool: ...
+def play_many(
+    games: list[tuple[_Task, _Task | None]], rules: _Record, timeout: float | None
+) -> list[_Record | Exception]: ...
 def product(question: _Record) -> Model: ...
 def solve(question: _Record) -> _Record: ...
 def evaluate(

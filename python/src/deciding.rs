@@ -6,8 +6,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use slimaut::certificate::{self, Verification};
 use slimaut::gfm::{self, CheckOptions, Method, Verdict};
-use slimaut::reduce::AnyGame;
-use slimaut::{Construction, Engine, Error, Letter, format};
+use slimaut::{Construction, Engine, Error, Letter};
 
 use crate::automaton::Task;
 use crate::background::{self, Job};
@@ -54,7 +53,7 @@ pub struct Check {
 }
 
 #[derive(IntoPyObject)]
-struct WitnessRecord {
+pub struct WitnessRecord {
     labels: Word,
     successors: Vec<Vec<usize>>,
     prism: String,
@@ -62,12 +61,12 @@ struct WitnessRecord {
 }
 
 impl WitnessRecord {
-    fn new(chain: &gfm::Witness, propositions: &[String]) -> Self {
+    pub fn new(chain: &gfm::Witness) -> Self {
         let states = || 0..chain.state_count();
         let letters: Vec<_> = states().map(|state| chain.letter(state).clone()).collect();
         let successors: Vec<_> = states().map(|state| chain.successors(state).to_vec()).collect();
         Self {
-            labels: word(&letters, propositions),
+            labels: word(&letters, chain.propositions()),
             successors,
             prism: chain.to_prism(),
             dot: chain.to_dot(),
@@ -144,9 +143,7 @@ pub fn check(py: Python<'_>, task: Task, how: Checking, timeout: Option<f64>) ->
                 }
             }
             Verdict::Gfm(_) => {}
-            Verdict::NotGfm(chain) => {
-                witness = Some(WitnessRecord::new(chain, automaton.propositions()))
-            }
+            Verdict::NotGfm(chain) => witness = Some(WitnessRecord::new(chain)),
             Verdict::Unknown(unknown) => reason = Some(unknown.to_string()),
         }
         Ok(Check {
@@ -192,36 +189,4 @@ pub fn verify(
 
 pub fn construction(argument: &str, name: &str) -> Result<Construction, Error> {
     named(argument, name, &Vec::from_iter(Construction::ALL.iter().map(|&it| (it.name(), it))))
-}
-
-#[pyfunction]
-pub fn simulates(
-    py: Python<'_>,
-    duplicator: Task,
-    spoiler: Task,
-    game: &str,
-    engine_name: &str,
-    spoiler_kind: Option<String>,
-    timeout: Option<f64>,
-) -> PyOutcome<bool> {
-    background::run(py, timeout, |job| {
-        let parsed = game.parse::<AnyGame>();
-        let game =
-            parsed.map_err(|cause| Error::Invalid(format!("game cannot be {game:?}; {cause}")))?;
-        let kind = spoiler_kind.map(|name| construction("spoiler_kind", &name)).transpose()?;
-        let (mut first, mut second) =
-            (duplicator.automaton(job)?.into_owned(), spoiler.automaton(job)?.into_owned());
-        if duplicator.notes().named_letters && spoiler.notes().named_letters {
-            let share = |own, other| format::share_letters(own, other, &job.budget);
-            (first, second) = (share(&first, &second)?, share(&second, &first)?);
-        }
-        let asked = engine(engine_name)?;
-        let (simulates, engine) = game.play((&first, &second), kind, asked, &job.budget)?;
-        if asked == Engine::Symbolic && engine != asked {
-            job.warn_all([format!(
-                "{game} has no symbolic solver, so the explicit engine played it"
-            )]);
-        }
-        Ok(simulates)
-    })
 }

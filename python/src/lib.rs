@@ -13,6 +13,7 @@ mod learning;
 mod model;
 mod names;
 mod picture;
+mod playing;
 mod reaching;
 mod referee;
 mod solving;
@@ -39,13 +40,14 @@ mod _native {
         building::{build, build_form, build_many, reduce, translate},
         command,
         comparing::compare,
-        deciding::{check, simulates, verify},
+        deciding::{check, verify},
         evaluating::evaluate,
         finite::episode_automaton,
         learning::learn,
         model::Model,
         names::holding,
         picture::draw,
+        playing::play_many,
         reaching::reach,
         referee::Referee,
         solving::{Solved, product, solve},

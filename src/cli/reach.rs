@@ -2,8 +2,8 @@
 
 use serde_json::{Value, json};
 use slimaut::{
-    Automaton, Construction, Error, Exploration, Extent, Letter, Progress, Query, Reachability,
-    Source,
+    Automaton, Construction, Engine, Error, Exploration, Extent, Letter, Progress, Query,
+    Reachability, Source,
 };
 
 use super::common::Common;
@@ -47,11 +47,13 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
             has_query: query.is_some(),
         };
         let (query, engine) = (query.as_ref(), common.engine);
+        let sized = |answer: Answer| answer.with("input_states", automaton.state_count());
+        job.so_far = sized(std::mem::take(&mut job.so_far));
         match slimaut::explore(&automaton, args.kind, query, extent, engine, &job.budget)? {
-            Exploration::Counted(found) => Ok(report.counted(&found)),
-            Exploration::Searched(found) => Ok(report.searched(&found)),
+            Exploration::Counted(found) => Ok(sized(report.counted(&found))),
+            Exploration::Searched(found) => Ok(sized(report.searched(&found))),
             Exploration::Stopped(limit, found) => {
-                job.so_far = report.stopped(&found);
+                job.so_far = sized(report.stopped(&found));
                 Err(limit.into())
             }
         }
@@ -94,6 +96,7 @@ impl ReachReport<'_> {
 
     fn searched(&self, found: &Progress) -> Answer {
         let how = match found.exclusion {
+            Some(_) if found.engine == Engine::Explicit => "through its largest sets".to_owned(),
             Some(_) => "back from the query".to_owned(),
             None => format!("to depth {}", found.depth),
         };
@@ -131,7 +134,7 @@ impl ReachReport<'_> {
     fn proof(&self, tracked: &[usize], visited: usize) -> String {
         let (count, all) = (tracked.len(), self.automaton.state_count());
         let mut text = format!("; the proof tracks {count} of the input's {all} states");
-        if count > 0 {
+        if (1..all).contains(&count) {
             let names: Vec<_> = tracked.iter().map(usize::to_string).collect();
             text += &format!(" ({})", names.join(", "));
         }

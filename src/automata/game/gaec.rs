@@ -22,7 +22,7 @@ type Sequence = Vec<StoredEdge>;
 
 /// Whether the duplicator wins with claims of `length`, which is at least 1.
 pub(crate) fn wins_gaec(games: &mut Games, length: usize, budget: &Budget) -> Result<bool, Limit> {
-    if games.wins(Claim::Nothing, budget)? {
+    if games.wins(Claim::Nothing, &|_, _| false, budget)? {
         return Ok(true);
     }
     let claims = games.claims(budget)?;

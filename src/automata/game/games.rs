@@ -1,6 +1,7 @@
 //! The simulation games between two automata, each solved at most once.
 //!
-//! Fair simulation comes first, since in every game the duplicator wins where he wins that one.
+//! Each costs far more than the one before, and the duplicator wins it where he wins that one. So
+//! they are solved in order.
 
 use std::rc::Rc;
 
@@ -11,7 +12,7 @@ use slimaut_symbolic::Claim;
 use super::claims::{Claims, StoredEdge};
 use super::parity::Player;
 use super::players::{Pair, Pairs, Players};
-use super::simulation::{self, SimNode, SimRules, classic_wins, pairs_won_by};
+use super::simulation::{self, KnownWins, SimNode, SimRules, pairs_won_by};
 use crate::{Budget, Limit};
 
 pub(crate) struct Games {
@@ -30,25 +31,38 @@ impl Games {
         self.solved.iter().flat_map(|(_, won)| won.iter().copied())
     }
 
-    /// Whether the duplicator wins the game with this claim.
-    pub(crate) fn wins(&mut self, claim: Claim, budget: &Budget) -> Result<bool, Limit> {
+    /// Whether the duplicator wins the game with this claim, if he wins the classic game in the
+    /// `known` pairs.
+    pub(crate) fn wins(
+        &mut self,
+        claim: Claim,
+        known: KnownWins,
+        budget: &Budget,
+    ) -> Result<bool, Limit> {
         let initial = self.players.initial();
-        Ok(self.won(Claim::Nothing, budget)?.contains(&initial)
-            || self.won(claim, budget)?.contains(&initial))
+        let games = [Claim::Nothing, Claim::Edge, Claim::UpdatedEdge];
+        for game in games.into_iter().filter(|&game| game <= claim) {
+            if self.won(game, known, budget)?.contains(&initial) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     pub(super) fn claims(&mut self, budget: &Budget) -> Result<Claims, Limit> {
-        let won = self.won(Claim::Nothing, budget)?;
+        let won = self.won(Claim::Nothing, &|_, _| false, budget)?;
         Claims::new(&mut self.players, &won, budget)
     }
 
-    fn won(&mut self, claim: Claim, budget: &Budget) -> Result<Rc<Pairs>, Limit> {
+    fn won(&mut self, claim: Claim, known: KnownWins, budget: &Budget) -> Result<Rc<Pairs>, Limit> {
         if let Some((_, won)) = self.solved.iter().find(|(solved, _)| *solved == claim) {
             return Ok(won.clone());
         }
         let initial = self.players.initial();
         let won = Rc::new(if claim == Claim::Nothing {
-            classic_wins(&mut self.players, [initial], &Pairs::default(), budget)?
+            let (rules, roots) = (SimRules::Classic { known }, [SimNode::turn(initial)]);
+            let solution = simulation::solve(&mut self.players, rules, roots, budget)?;
+            pairs_won_by(&solution, Player::Duplicator)
         } else {
             let claims = self.claims(budget)?;
             // Against the sink she wins every game, by claiming an edge of any accepting cycle.

@@ -5,11 +5,13 @@
 //! spoiler's edge *counts*, else 0.
 
 use rustc_hash::FxHashSet;
+use slimaut_symbolic::Turn;
 
 use super::claims::{Claims, StoredEdge};
 use super::parity::{self, Arena, Player, Solution};
 use super::players::{Choice, Move, Pair, Pairs, Players};
-use crate::{Budget, Limit, StateId};
+use crate::automata::algebra::Worklist;
+use crate::{Budget, LazyAutomaton, Limit, StateId};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum SimNode {
@@ -33,10 +35,13 @@ impl SimNode {
     }
 }
 
+/// Tells pairs in which he is known to win the classic game.
+pub(crate) type KnownWins<'a> = &'a dyn Fn(&LazyAutomaton, Pair) -> bool;
+
 #[derive(Clone, Copy)]
 pub(super) enum SimRules<'a> {
-    /// Each accepting edge counts. He wins at once in these pairs.
-    Classic { won: &'a Pairs },
+    /// Each accepting edge counts. He wins at once in these pairs, and takes one where he can.
+    Classic { known: KnownWins<'a> },
     /// Nothing counts, but she wins at once in the pairs with a winning claim.
     Waiting { claims: &'a Claims, claimable: &'a Pairs },
     /// Only these edges count. He wins at once outside `region`.
@@ -83,8 +88,8 @@ impl ClassicWin {
         won: &Pairs,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        solve(players, SimRules::Classic { won }, roots.into_iter().map(SimNode::turn), budget)
-            .map(Self)
+        let rules = SimRules::Classic { known: &|_, pair| won.contains(&pair) };
+        solve(players, rules, roots.into_iter().map(SimNode::turn), budget).map(Self)
     }
 
     pub(crate) fn pairs(&self) -> Pairs {
@@ -98,6 +103,31 @@ impl ClassicWin {
             SimNode::Accepted { pair, .. } => Some((pair, true)),
             _ => None,
         }
+    }
+
+    /// If she wins the initial pair: the positions that her strategy visits, that one first.
+    pub(crate) fn spoilers_strategy(
+        &self,
+        players: &mut Players,
+        budget: &Budget,
+    ) -> Result<Option<Vec<Turn>>, Limit> {
+        if self.0.winner(&SimNode::turn(players.initial())) != Some(Player::Spoiler) {
+            return Ok(None);
+        }
+        let (mut pairs, mut turns) = (Worklist::from_iter([players.initial()]), Vec::new());
+        while let Some((_, pair)) = pairs.pop() {
+            let chosen = self.0.choice(&SimNode::turn(pair));
+            let is_chosen =
+                |step: &Move| chosen == Some(&SimNode::reply(step, None, step.accepting));
+            let Some(step) = players.moves(pair, budget)?.into_iter().find(is_chosen) else {
+                return Err(Limit::Internal("a winning strategy lacks a move".to_owned()));
+            };
+            let answers = players.duplicator.answers(step.choice).iter();
+            let answers = answers.map(|&(answer, _)| pairs.number((step.target, answer)));
+            let letter = step.letters.some_letter().unwrap_or_default();
+            turns.push(Turn::Forced { letter, answers: answers.collect() });
+        }
+        Ok(Some(turns))
     }
 }
 
@@ -117,7 +147,7 @@ impl SimulationArena<'_> {
     ) -> Result<Player, Limit> {
         let source = pair.0;
         match (self.rules, stored) {
-            (SimRules::Classic { won }, _) if won.contains(&pair) => {}
+            (SimRules::Classic { known }, _) if known(&self.players.spoiler, pair) => {}
             (SimRules::Classic { .. }, _) => {
                 moves.extend(
                     self.players
@@ -197,16 +227,20 @@ impl Arena for SimulationArena<'_> {
                 Ok((Player::Duplicator, 0))
             }
             SimNode::Reply { spoiler, choice, stored, counts } => {
-                moves.extend(self.players.duplicator.answers(choice).iter().map(
-                    |&(answer, accepting)| {
-                        let pair = (spoiler, answer);
-                        if accepting {
-                            SimNode::Accepted { pair, stored }
-                        } else {
-                            SimNode::Turn { pair, stored }
-                        }
-                    },
-                ));
+                let mut answers = self.players.duplicator.answers(choice);
+                if let (SimRules::Classic { known }, [_, _, ..]) = (self.rules, answers) {
+                    let wins =
+                        |it: &&(StateId, bool)| known(&self.players.spoiler, (spoiler, it.0));
+                    answers = answers.iter().find(wins).map_or(answers, std::slice::from_ref);
+                }
+                moves.extend(answers.iter().map(|&(answer, accepting)| {
+                    let pair = (spoiler, answer);
+                    if accepting {
+                        SimNode::Accepted { pair, stored }
+                    } else {
+                        SimNode::Turn { pair, stored }
+                    }
+                }));
                 Ok((Player::Duplicator, counts.into()))
             }
             SimNode::Accepted { pair, stored } => {

@@ -8,8 +8,8 @@
 
 use smallvec::SmallVec;
 
-use super::evidence::Slot;
 use crate::StateId;
+use crate::automata::chains::evidence::Slot;
 
 /// What a step did to the oldest node that it touched. The highest colour that recurs is even
 /// exactly if some thread is marked infinitely often.

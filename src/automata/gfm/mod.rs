@@ -17,41 +17,28 @@
 
 // `portfolio` runs the methods in turns. Fair simulation, AEC simulation and lookahead (`proofs`)
 // can only prove. `refuter` is complete: it solves a safety game on the subset construction, and
-// refines that with Markov chains which tell two states apart. Those are drawn (`sampler`), or come
-// from a Büchi game (`ranks`) or a parity game (`exact`); `nested` proves that there is none.
+// refines that with Markov chains which tell two states apart. Those come from `chains`, or
+// from a parity game (`exact`); `nested` proves that there is none.
 
 mod agenda;
-mod almost_sure;
 mod certify;
-mod chain;
-mod duel;
-mod evidence;
 mod exact;
 mod history;
 mod language;
 mod lookahead;
 mod nested;
 mod options;
-mod overlap;
-mod paths;
 mod portfolio;
 mod proofs;
-mod ranks;
 mod refuter;
 mod round;
 mod safe_edges;
-mod safety;
-mod sampler;
-mod separators;
 #[cfg(test)]
 mod tests;
-mod trimmed;
 mod verdict;
 mod waiting;
-mod witness;
 
 pub use certify::Certificate;
-pub use chain::Lasso;
 pub use language::{
     Difference, compare, compare_automata, compare_automata_on_named_letters,
     compare_on_named_letters,
@@ -61,4 +48,7 @@ pub use portfolio::check;
 #[doc(hidden)]
 pub use round::steps_for;
 pub use verdict::{Check, Gfm, Unknown, Verdict};
-pub use witness::Witness;
+
+pub use crate::automata::chains::chain::Lasso;
+pub use crate::automata::chains::witness::Witness;
+use crate::automata::chains::{chain, overlap, paths, sampler, trimmed};

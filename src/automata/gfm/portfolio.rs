@@ -10,9 +10,9 @@ use super::options::{CheckOptions, Method};
 use super::proofs::{GAMES, Proofs};
 use super::refuter::Refuter;
 use super::round::{Round, take_turn};
-use super::trimmed::Trimmed;
 use super::verdict::{Check, Gfm, Verdict};
-use super::witness::Witness;
+use crate::automata::chains::trimmed::Trimmed;
+use crate::automata::chains::witness::Witness;
 use crate::{Automaton, Budget, Engine, Limit};
 
 /// The two methods that rest on the safety game.

@@ -8,9 +8,10 @@ use std::cell::RefCell;
 use slimaut_symbolic::Claim;
 
 use super::options::{CheckOptions, Method};
-use super::trimmed::Trimmed;
 use super::{lookahead, safe_edges};
-use crate::automata::game::{Games, Pairs, Players};
+use crate::automata::chains::trimmed::Trimmed;
+use crate::automata::game::Pairs;
+use crate::automata::simulation::{self, Opponents, Parts, Search};
 use crate::base::race;
 use crate::base::throughput::Throughput;
 use crate::{Budget, Engine, Limit};
@@ -21,14 +22,19 @@ pub(super) const GAMES: [Method; 3] = [Method::Sim0, Method::Sim1, Method::Sim2]
 pub(super) struct Proofs<'a> {
     automaton: &'a Trimmed,
     options: &'a CheckOptions,
-    /// What the explicit engine keeps from one round to the next.
-    games: RefCell<Option<Games>>,
+    search: RefCell<Search<'a>>,
     has_tried_safe_edges: bool,
 }
 
 impl<'a> Proofs<'a> {
     pub(super) fn new(automaton: &'a Trimmed, options: &'a CheckOptions) -> Self {
-        Self { automaton, options, games: RefCell::new(None), has_tried_safe_edges: false }
+        let opponents =
+            Opponents { duplicator: automaton, spoiler: automaton, kind: Some(options.spoiler) };
+        // The method `witness` looks for the same chains.
+        let parts = (!options.methods.contains(&Method::Witness))
+            .then(|| Parts::new(automaton, Some(automaton), options.seed));
+        let search = RefCell::new(Search::new(opponents, parts, options.engine));
+        Self { automaton, options, search, has_tried_safe_edges: false }
     }
 
     /// Whether `method`, a game or `lookahead`, proves the automaton GFM; and the engine that
@@ -42,15 +48,10 @@ impl<'a> Proofs<'a> {
         }
     }
 
-    fn play(&self, claim: Claim, budget: &Budget) -> Result<(bool, Engine), Limit> {
-        let (automaton, spoiler) = (self.automaton, Some(self.options.spoiler));
-        race::run(
-            self.options.engine,
-            Throughput::GAME,
-            budget,
-            |budget| self.with_games(budget, |games| games.wins(claim, budget)),
-            |budget| slimaut_symbolic::simulates(automaton, automaton, spoiler, claim, budget),
-        )
+    fn play(&mut self, claim: Claim, budget: &Budget) -> Result<(bool, Engine), Limit> {
+        let ((wins, _), engine) =
+            simulation::race(self.search.get_mut(), claim, self.options.engine, budget)?;
+        Ok((wins, engine))
     }
 
     fn look_ahead(&mut self, budget: &Budget) -> Result<(bool, Engine), Limit> {
@@ -63,27 +64,12 @@ impl<'a> Proofs<'a> {
             self.has_tried_safe_edges = true;
         }
         let explicit = |budget: &Budget| {
-            self.with_games(budget, |games| {
-                let proved: Pairs = games.pooled().collect();
-                lookahead::holds(&mut games.players, &proved, budget)
-            })
+            let mut search = self.search.borrow_mut();
+            let games = search.games(budget)?;
+            let proved: Pairs = games.pooled().collect();
+            lookahead::holds(&mut games.players, &proved, budget)
         };
         let symbolic = |budget: &Budget| slimaut_symbolic::looks_ahead(automaton, spoiler, budget);
         race::run(self.options.engine, Throughput::GAME, budget, explicit, symbolic)
-    }
-
-    fn with_games<T>(
-        &self,
-        budget: &Budget,
-        work: impl FnOnce(&mut Games) -> Result<T, Limit>,
-    ) -> Result<T, Limit> {
-        let (automaton, spoiler) = (self.automaton, Some(self.options.spoiler));
-        match &mut *self.games.borrow_mut() {
-            Some(games) => work(games),
-            empty => {
-                let players = Players::new(automaton, automaton, spoiler, budget)?;
-                work(empty.insert(Games::new(players)))
-            }
-        }
     }
 }

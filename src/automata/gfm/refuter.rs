@@ -1,28 +1,26 @@
 //! The methods `witness` and `exact`: counterexample-guided refinement (CEGAR) of a safety game.
 //!
-//! The game of [`super::safety`] starts from the assumption that no Markov chain separates any two
+//! The game of [`Safety`] starts from the assumption that no Markov chain separates any two
 //! states. If the duplicator wins, his strategy relies on that for some pairs. A chain that
 //! separates one of them refines the game, and he must look for another strategy. It ends when he
 //! has none, which gives a witness, or when all his pairs are proved.
 
 use std::cell::RefCell;
 
-use rustc_hash::FxHashMap;
 use slimaut_symbolic::{SafetyWin, TooLarge, Turn};
 
-use super::chain::{Chain, Node};
-use super::duel::Duel;
-use super::evidence::missing;
 use super::exact::Exact;
 use super::options::CheckOptions;
-use super::paths::ShortestPaths;
-use super::ranks::Ranks;
 use super::round::{Round, take_turn};
-use super::safety::{Reliance, Safety, Wait};
-use super::sampler::Sampler;
-use super::separators::Separators;
-use super::trimmed::Trimmed;
 use super::waiting;
+use crate::automata::chains::chain::Chain;
+use crate::automata::chains::duel::Duel;
+use crate::automata::chains::evidence::missing;
+use crate::automata::chains::ranks::Ranks;
+use crate::automata::chains::safety::{Reliance, Safety, Wait};
+use crate::automata::chains::sampler::Sampler;
+use crate::automata::chains::separators::Separators;
+use crate::automata::chains::trimmed::Trimmed;
 use crate::automata::game::Pair;
 use crate::base::race;
 use crate::base::throughput::Throughput;
@@ -57,12 +55,12 @@ impl<'a> Refuter<'a> {
         keeps_evidence: bool,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        let duel = keeps_evidence.then(|| Duel::new(automaton, budget)).transpose()?;
+        let duel = keeps_evidence.then(|| Duel::new(automaton, automaton, budget)).transpose()?;
         Ok(Self {
             automaton,
             engine: options.engine,
             sampler: Sampler::new(automaton, options.seed),
-            separators: Separators::new(automaton, budget)?,
+            separators: Separators::new(automaton, automaton, budget)?,
             safety: RefCell::new(None),
             lead: Lead::Unknown,
             cannot_wait_with: None,
@@ -104,15 +102,16 @@ impl<'a> Refuter<'a> {
         }
         let explicit = |budget: &Budget| match &mut *self.safety.borrow_mut() {
             Some(safety) => safety.play(separators, budget),
-            empty => empty.insert(Safety::new(automaton, budget)?).play(separators, budget),
+            empty => {
+                empty.insert(Safety::new(automaton, automaton, budget)?).play(separators, budget)
+            }
         };
         let separated = separators.pairs();
         let symbolic = |budget: &Budget| {
             slimaut_symbolic::play_safety(automaton, |p, q| separated.holds(p, q), budget)
         };
-        let race = |budget: &Budget| {
-            race::run(self.engine, Throughput::SAFETY, budget, explicit, symbolic)
-        };
+        let race =
+            |budget: &Budget| race::run(self.engine, Throughput::GAME, budget, explicit, symbolic);
         let steps = match self.engine {
             _ if self.cannot_wait_with.is_some() => round.pressing_steps(),
             Engine::Symbolic => round.proof_steps(),
@@ -232,35 +231,8 @@ impl<'a> Refuter<'a> {
     }
 
     /// If the spoiler has won, her strategy as a chain, and the engine that found it.
-    ///
-    /// A position emits her letter, and branches to one node for each answer. Where he has lost, a
-    /// separating chain or an accepted lasso follows.
     pub(super) fn witness(&self, budget: &Budget) -> Result<Option<(Chain, Engine)>, Limit> {
         let Lead::Spoiler(turns, engine) = &self.lead else { return Ok(None) };
-        let (mut chain, mut node_of) = (Chain::default(), Vec::new());
-        let mut offsets: FxHashMap<Chain, usize> = FxHashMap::default();
-        let paths = ShortestPaths::new(self.automaton);
-        for turn in turns {
-            budget.spend(32)?;
-            node_of.push(match turn {
-                Turn::Forced { letter, .. } => {
-                    chain.0.push(Node { letter: letter.clone(), successors: Vec::new() });
-                    chain.len() - 1
-                }
-                Turn::Lost { subset, state } => {
-                    let (leaf, node) = match state.and_then(|q| self.separators.chain(subset, q)) {
-                        Some((leaf, node)) => (leaf.clone(), node),
-                        None => (Chain::lasso(paths.accepted_lasso(subset, budget)?), 0),
-                    };
-                    node + *offsets.entry(leaf).or_insert_with_key(|leaf| chain.append(leaf))
-                }
-            });
-        }
-        for (turn, &node) in turns.iter().zip(&node_of) {
-            if let Turn::Forced { answers, .. } = turn {
-                chain.0[node].successors = answers.iter().map(|&next| node_of[next]).collect();
-            }
-        }
-        Ok(Some((chain.starting_at(node_of[0]), *engine)))
+        Ok(Some((self.separators.chain_of(turns, self.automaton, budget)?, *engine)))
     }
 }

@@ -27,8 +27,6 @@ const FIRST_WITH_SHORTCUTS: u64 = 32_000;
 const FIRST_IMPATIENT: u64 = 128_000;
 /// Drawn chains find what they can find early, so they stop at this many steps for each edge.
 const SAMPLING_PER_EDGE: u64 = 40_000;
-/// Each further mark multiplies the work of bounded ranks, and small witnesses need few.
-pub(super) const MOST_MARKS: u8 = 4;
 /// On a separated pair, nested lookahead would go deeper for ever. Proofs seldom need half of this.
 pub(super) const MOST_DEPTH: usize = 8;
 /// Nested lookahead proves far more for its steps than the exact game. But only the game finds

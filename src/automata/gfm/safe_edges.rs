@@ -5,8 +5,8 @@
 //! If the safe edges alone accept each state's language, they match every accepting run of any
 //! spoiler, and never leave `Z`. Both inclusions are shown by fair simulation.
 
-use super::trimmed::Trimmed;
 use crate::automata::algebra::edges::map_edges;
+use crate::automata::chains::trimmed::Trimmed;
 use crate::automata::game::{Choices, Pairs, Players, classic_wins};
 use crate::{Automaton, Budget, Limit, StateId};
 

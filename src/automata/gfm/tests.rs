@@ -4,12 +4,13 @@ use std::cell::Cell;
 
 use proptest::test_runner::TestRunner;
 
-use super::chain::Chain;
-use super::duel::Duel;
 use super::exact::Exact;
-use super::ranks::Ranks;
-use super::trimmed::Trimmed;
-use super::{almost_sure, nested, safe_edges};
+use super::{nested, safe_edges};
+use crate::automata::chains::almost_sure;
+use crate::automata::chains::chain::Chain;
+use crate::automata::chains::duel::Duel;
+use crate::automata::chains::ranks::Ranks;
+use crate::automata::chains::trimmed::Trimmed;
 use crate::automata::game::{Pair, Pairs, Players};
 use crate::testing::{config, dense_automaton};
 use crate::{Automaton, Budget, Construction, LazyAutomaton};
@@ -40,7 +41,7 @@ fn separates(chain: &Chain, automaton: &Automaton, (p, q): Pair) -> bool {
 /// The pairs that nested lookahead proves at `depth`.
 fn proved_at(automaton: &Trimmed, depth: usize) -> Vec<Pair> {
     let (budget, mut pairs) = (&Budget::unlimited(), all_pairs(automaton));
-    let mut duel = Duel::new(automaton, budget).unwrap();
+    let mut duel = Duel::new(automaton, automaton, budget).unwrap();
     let starts: Vec<_> = pairs.iter().map(|&pair| duel.start(pair, budget).unwrap()).collect();
     nested::prove(automaton, &mut duel, &starts, depth, budget).unwrap();
     let mut starts = starts.iter();
@@ -56,7 +57,8 @@ fn bounded_ranks_separate_no_pair_that_is_proved_and_few_pairs_are_left() {
         let (plain, proved) = (proved_at(automaton, 0), proved_at(automaton, 3));
         assert!(plain.iter().all(|pair| proved.contains(pair)));
         by_nesting.update(|count| count + proved.len() - plain.len());
-        let (mut ranks, mut duel) = (Ranks::default(), Duel::new(automaton, budget).unwrap());
+        let (mut ranks, mut duel) =
+            (Ranks::default(), Duel::new(automaton, automaton, budget).unwrap());
         for pair in all_pairs(automaton) {
             match ranks.separate_one(&mut duel, &[pair], budget).unwrap() {
                 Some((_, chain)) => {
@@ -79,7 +81,8 @@ fn the_exact_game_alone_agrees_with_bounded_ranks_and_nested_lookahead() {
     let [separated, inseparable] = [0; 2].map(Cell::new);
     for_all(250, 3, |automaton| {
         let (budget, proved) = (&Budget::unlimited(), proved_at(automaton, 3));
-        let (mut exact, mut duel) = (Exact::default(), Duel::new(automaton, budget).unwrap());
+        let (mut exact, mut duel) =
+            (Exact::default(), Duel::new(automaton, automaton, budget).unwrap());
         for pair in all_pairs(automaton) {
             // With no steps for nested lookahead, all is left to the game.
             let play =
@@ -93,7 +96,7 @@ fn the_exact_game_alone_agrees_with_bounded_ranks_and_nested_lookahead() {
                     separated.update(|count| count + 1);
                 }
                 Some(None) => {
-                    let fresh = &mut Duel::new(automaton, budget).unwrap();
+                    let fresh = &mut Duel::new(automaton, automaton, budget).unwrap();
                     assert!(
                         Ranks::default().separate_one(fresh, &[pair], budget).unwrap().is_none()
                     );

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::options::Method;
-use super::witness::Witness;
+use crate::automata::chains::witness::Witness;
 use crate::{Automaton, Budget, Construction, Engine, Error, Limit};
 
 /// An automaton that is known to be good for MDPs, and why.

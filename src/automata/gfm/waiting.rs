@@ -8,11 +8,11 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-use super::safety::{Reliance, Wait};
-use super::separators::Separators;
-use super::trimmed::Trimmed;
 use crate::automata::algebra::Worklist;
 use crate::automata::algebra::pairs::{PairGraph, Step};
+use crate::automata::chains::safety::{Reliance, Wait};
+use crate::automata::chains::separators::Separators;
+use crate::automata::chains::trimmed::Trimmed;
 use crate::automata::game::{Choice, Choices, Pair, Players};
 use crate::{Budget, Edge, Limit, StateId};
 

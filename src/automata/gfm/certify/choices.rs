@@ -4,8 +4,8 @@
 use super::draft::Draft;
 use super::nodes;
 use super::subject::{self, Named, WorkingAutomaton};
+use crate::automata::chains::evidence::{Evidence, Key, Node, missing};
 use crate::automata::game::{ClassicWin, Pair, Pairs, Players};
-use crate::automata::gfm::evidence::{Evidence, Key, Node, missing};
 use crate::{Automaton, Budget, Limit};
 
 /// `safe` has the states of the subject, and its safe edges.

@@ -9,9 +9,9 @@ use super::subject::WorkingAutomaton;
 use crate::automata::algebra::Worklist;
 use crate::automata::algebra::bisimulation::bisimulation;
 use crate::automata::algebra::layered::Layered;
+use crate::automata::chains::duel::Duel;
+use crate::automata::chains::evidence::{Key, Node, missing};
 use crate::automata::game::{Pair, Players};
-use crate::automata::gfm::duel::Duel;
-use crate::automata::gfm::evidence::{Key, Node, missing};
 use crate::{Automaton, Budget, Edge, Limit, StateId};
 
 /// The draft of the subject, with a lemma for each of `pairs`. `duel` has the evidence for them, and

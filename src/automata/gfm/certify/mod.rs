@@ -104,6 +104,7 @@ fn find(given: &Automaton, options: &CheckOptions, budget: &Budget) -> Result<St
             if may_reduce && let Some(quotient) = budget.attempt(round.proof_steps(), reduce)? {
                 may_reduce = false;
                 if let Some(quotient) = quotient {
+                    drop(search);
                     break quotient;
                 }
             }

@@ -9,7 +9,7 @@ use slimaut_symbolic::graph::Adjacency;
 use super::draft::{self, Draft};
 use crate::automata::algebra::Worklist;
 use crate::automata::algebra::bisimulation::coarsest_classes;
-use crate::automata::gfm::evidence::{Node, Slot};
+use crate::automata::chains::evidence::{Node, Slot};
 use crate::{Budget, Guard, Limit, StateId};
 
 /// The traps, the free node and the kind of a plan.

@@ -6,10 +6,10 @@ use super::draft::{Draft, StateNumbers};
 use super::nodes;
 use crate::automata::algebra::direct::Simulation;
 use crate::automata::algebra::layered::Layered;
+use crate::automata::chains::evidence::{Node, Plan, missing};
+use crate::automata::chains::trimmed::Trimmed;
 use crate::automata::game::Pair;
-use crate::automata::gfm::evidence::{Node, Plan, missing};
 use crate::automata::gfm::round::MOST_LISTED_PROPOSITIONS;
-use crate::automata::gfm::trimmed::Trimmed;
 use crate::{Automaton, Budget, Guard, Limit, StateId};
 
 pub(super) struct WorkingAutomaton {

@@ -13,11 +13,12 @@ use super::subject::WorkingAutomaton;
 use super::{lemmas, nodes};
 use crate::automata::algebra::edges::cycles_only;
 use crate::automata::certificate::{Verification, verify};
-use crate::automata::gfm::chain::{self, Chain};
-use crate::automata::gfm::duel::Duel;
-use crate::automata::gfm::evidence::{Node, Plan, Slot};
+use crate::automata::chains::almost_sure;
+use crate::automata::chains::chain::{self, Chain};
+use crate::automata::chains::duel::Duel;
+use crate::automata::chains::evidence::{Node, Plan, Slot};
 use crate::automata::gfm::exact::Exact;
-use crate::automata::gfm::{almost_sure, nested};
+use crate::automata::gfm::nested;
 use crate::testing::{config, dense_automaton};
 use crate::{Automaton, Budget, Guard, LazyAutomaton, PropId, Source, StateId};
 
@@ -45,7 +46,7 @@ fn export(
     prove: impl Fn(&mut Duel, (StateId, StateId)),
 ) -> Vec<Vec<String>> {
     let (budget, states) = (&Budget::unlimited(), subject.automaton.states());
-    let mut duel = Duel::new(&subject.automaton, budget).unwrap();
+    let mut duel = Duel::new(&subject.automaton, &subject.automaton, budget).unwrap();
     duel.evidence = Some(Vec::new());
     let live = cycles_only(&subject.automaton).live_states();
     let pairs = states.clone().flat_map(|p| states.clone().map(move |q| (p, q)));

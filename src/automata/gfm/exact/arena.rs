@@ -8,10 +8,10 @@ use rustc_hash::FxBuildHasher;
 
 use super::targets::Targets;
 use crate::automata::algebra::Worklist;
+use crate::automata::chains::chain::{self, Chain};
+use crate::automata::chains::duel::Duel;
 use crate::automata::game::parity::{self, Arena, Player, Solution};
 use crate::automata::game::{JointAnswer, Pair};
-use crate::automata::gfm::chain::{self, Chain};
-use crate::automata::gfm::duel::Duel;
 use crate::automata::gfm::history::{History, ThreadLink, TreeColour};
 use crate::{Budget, Guard, Limit, StateId};
 

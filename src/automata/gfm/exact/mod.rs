@@ -21,11 +21,11 @@ use slimaut_symbolic::TooLarge;
 
 use self::arena::{ExactGame, ExactNode};
 use self::strategy::ExactStrategy;
-use super::chain::Chain;
-use super::duel::Duel;
 use super::nested;
 use super::round::{EXACT_GAME_PART, MOST_DEPTH};
-use super::trimmed::Trimmed;
+use crate::automata::chains::chain::Chain;
+use crate::automata::chains::duel::Duel;
+use crate::automata::chains::trimmed::Trimmed;
 use crate::automata::game::parity::Player;
 use crate::automata::game::{ClassicWin, Pair};
 use crate::{Budget, Limit};

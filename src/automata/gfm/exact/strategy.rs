@@ -9,9 +9,9 @@ use rustc_hash::FxHashMap;
 use super::arena::{ExactGame, ExactNode, ExactPosition, StepId, TrapChoice};
 use super::targets::Targets;
 use crate::automata::algebra::Worklist;
+use crate::automata::chains::evidence::{self, Evidence, Key, Plan, missing};
 use crate::automata::game::parity::Solution;
 use crate::automata::game::{Pair, Players};
-use crate::automata::gfm::evidence::{self, Evidence, Key, Plan, missing};
 use crate::{Budget, Guard, Limit};
 
 #[derive(Default)]

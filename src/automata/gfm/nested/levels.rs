@@ -10,8 +10,8 @@ use super::case::Case;
 use super::fixpoint::{Chases, NestedProof, Verdicts};
 use super::states::{StateBits, SuccessorTable};
 use crate::automata::algebra::Worklist;
+use crate::automata::chains::evidence::{Evidence, Key, Node, Plan, missing};
 use crate::automata::game::Players;
-use crate::automata::gfm::evidence::{Evidence, Key, Node, Plan, missing};
 use crate::{Budget, Limit, StateId};
 
 /// One `Z`, with the case that it is for.

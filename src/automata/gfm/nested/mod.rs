@@ -18,11 +18,11 @@ use self::case::{Case, CaseArc, CaseNode};
 use self::fixpoint::{NestedProof, Verdicts};
 use self::levels::{Levels, NestingLevel};
 use self::states::{StateBits, SuccessorTable};
-use super::duel::Duel;
-use super::trimmed::Trimmed;
 use crate::automata::algebra::Worklist;
 use crate::automata::algebra::bisimulation::bisimulation;
 use crate::automata::algebra::layered::{Layered, Move};
+use crate::automata::chains::duel::Duel;
+use crate::automata::chains::trimmed::Trimmed;
 use crate::automata::game::Pair;
 use crate::{Budget, Guard, Limit, StateId};
 

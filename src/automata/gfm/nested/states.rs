@@ -4,7 +4,7 @@ use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
 use slimaut_symbolic::partition;
 
-use crate::automata::gfm::trimmed::Trimmed;
+use crate::automata::chains::trimmed::Trimmed;
 use crate::{Budget, Guard, Letter, Limit, StateId};
 
 const WORDS: usize = 4;

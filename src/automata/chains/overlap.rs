@@ -9,16 +9,16 @@ use crate::automata::game::{Pair, Players};
 use crate::{Budget, Limit};
 
 #[derive(Default)]
-pub(super) struct CommonWords(FxHashMap<Pair, bool>);
+pub(crate) struct CommonWords(FxHashMap<Pair, bool>);
 
 impl CommonWords {
     /// The pair must lie below a root that has been explored.
-    pub(super) fn holds(&self, pair: Pair) -> bool {
+    pub(crate) fn holds(&self, pair: Pair) -> bool {
         self.0[&pair]
     }
 
     /// Decides all pairs that `roots` reach.
-    pub(super) fn explore(
+    pub(crate) fn explore(
         &mut self,
         players: &mut Players,
         roots: impl IntoIterator<Item = Pair>,

@@ -1,11 +1,13 @@
-//! Pairs of states `(p,q)` with a chain that the language of `p` holds on almost surely, and that
-//! the automaton does not accept almost surely from `q`.
+//! Pairs of her state `p` and his state `q`, with a chain that the language of `p` holds on almost
+//! surely, and that his automaton does not accept almost surely from `q`.
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+use slimaut_symbolic::Turn;
 
 use super::almost_sure;
-use super::chain::Chain;
+use super::chain::{Chain, Node};
+use super::paths::ShortestPaths;
 use super::sampler::Sampler;
 use super::trimmed::Trimmed;
 use crate::automata::game::Pair;
@@ -17,10 +19,10 @@ const BREAKPOINT_STEPS: u64 = 400;
 const BREAKPOINT_NODES: usize = 6;
 
 /// For each `q`, the states `p` that are separated from it.
-pub(super) struct Separated(Vec<FixedBitSet>);
+pub(crate) struct Separated(Vec<FixedBitSet>);
 
 impl Separated {
-    pub(super) fn holds(&self, p: StateId, q: StateId) -> bool {
+    pub(crate) fn holds(&self, p: StateId, q: StateId) -> bool {
         self.0[q.index()].contains(p.index())
     }
 }
@@ -33,8 +35,10 @@ struct Separator {
     fails: FixedBitSet,
 }
 
-pub(super) struct Separators {
-    given: LazyAutomaton,
+pub(crate) struct Separators {
+    his: LazyAutomaton,
+    /// `None` if she has the same automaton.
+    hers: Option<LazyAutomaton>,
     breakpoints: LazyAutomaton,
     chains: Vec<Chain>,
     separators: Vec<Separator>,
@@ -46,33 +50,34 @@ pub(super) struct Separators {
 }
 
 impl Separators {
-    pub(super) fn new(automaton: &Trimmed, budget: &Budget) -> Result<Self, Limit> {
+    pub(crate) fn new(hers: &Trimmed, his: &Trimmed, budget: &Budget) -> Result<Self, Limit> {
         Ok(Self {
-            given: LazyAutomaton::as_given(automaton),
-            breakpoints: LazyAutomaton::construction(automaton, Construction::Breakpoint, budget)?,
+            his: LazyAutomaton::as_given(his),
+            hers: (hers != his).then(|| LazyAutomaton::as_given(hers)),
+            breakpoints: LazyAutomaton::construction(hers, Construction::Breakpoint, budget)?,
             chains: Vec::new(),
             separators: Vec::new(),
-            separated: Separated(vec![FixedBitSet::new(); automaton.state_count()]),
+            separated: Separated(vec![FixedBitSet::new(); his.state_count()]),
             tested: FxHashSet::default(),
             interrupted: None,
         })
     }
 
     /// It grows with each new pair.
-    pub(super) fn count(&self) -> usize {
+    pub(crate) fn count(&self) -> usize {
         self.separators.len()
     }
 
-    pub(super) fn separates(&self, p: StateId, q: StateId) -> bool {
+    pub(crate) fn separates(&self, p: StateId, q: StateId) -> bool {
         self.separated.holds(p, q)
     }
 
-    pub(super) fn pairs(&self) -> &Separated {
+    pub(crate) fn pairs(&self) -> &Separated {
         &self.separated
     }
 
     /// The smallest chain, and its node, that separates one of `states` from `q`.
-    pub(super) fn chain(&self, states: &[StateId], q: StateId) -> Option<(&Chain, usize)> {
+    fn chain(&self, states: &[StateId], q: StateId) -> Option<(&Chain, usize)> {
         let fits = |separator: &&Separator| {
             separator.fails.contains(q.index())
                 && states.iter().any(|p| separator.holds.contains(p.index()))
@@ -85,9 +90,46 @@ impl Separators {
         found.min_by_key(|(chain, _)| chain.len())
     }
 
+    /// Her winning strategy in the safety game, as a chain.
+    ///
+    /// A position emits her letter, and branches to one node for each answer. Where he has lost, a
+    /// separating chain or an accepted lasso follows.
+    pub(crate) fn chain_of(
+        &self,
+        turns: &[Turn],
+        hers: &Trimmed,
+        budget: &Budget,
+    ) -> Result<Chain, Limit> {
+        let (mut chain, mut node_of) = (Chain::default(), Vec::new());
+        let mut offsets: FxHashMap<Chain, usize> = FxHashMap::default();
+        let paths = ShortestPaths::new(hers);
+        for turn in turns {
+            budget.spend(32)?;
+            node_of.push(match turn {
+                Turn::Forced { letter, .. } => {
+                    chain.0.push(Node { letter: letter.clone(), successors: Vec::new() });
+                    chain.len() - 1
+                }
+                Turn::Lost { subset, state } => {
+                    let (leaf, node) = match state.and_then(|q| self.chain(subset, q)) {
+                        Some((leaf, node)) => (leaf.clone(), node),
+                        None => (Chain::lasso(paths.accepted_lasso(subset, budget)?), 0),
+                    };
+                    node + *offsets.entry(leaf).or_insert_with_key(|leaf| chain.append(leaf))
+                }
+            });
+        }
+        for (turn, &node) in turns.iter().zip(&node_of) {
+            if let Turn::Forced { answers, .. } = turn {
+                chain.0[node].successors = answers.iter().map(|&next| node_of[next]).collect();
+            }
+        }
+        Ok(chain.starting_at(node_of[0]))
+    }
+
     /// Tests drawn chains until the budget ends, or until one of the `relied` pairs is separated.
     /// Without those, all pairs are of interest.
-    pub(super) fn sample(
+    pub(crate) fn sample(
         &mut self,
         sampler: &mut Sampler,
         thorough: bool,
@@ -121,39 +163,33 @@ impl Separators {
         Ok(())
     }
 
-    /// Records what `chain` separates. The automaton itself shows cheaply where a language holds.
+    /// Records what `chain` separates. Her automaton itself shows cheaply where a language holds.
     /// Where a `wanted` state fails, the breakpoint automata are asked too, which find more.
     fn test(&mut self, chain: Chain, wanted: &FixedBitSet, budget: &Budget) -> Result<(), Limit> {
-        let states = self.separated.0.len();
-        budget.reserve(64 * chain.len() * states)?;
-        let starts: Vec<_> = (0..chain.len())
-            .flat_map(|node| (0..states).map(move |state| (node, StateId::new(state))))
-            .collect();
-        let accepted = almost_sure::accepts(&chain, &mut self.given, &starts, budget)?;
-        let members = |row: &[bool], accepts: bool| {
-            (0..states).filter(|&state| row[state] == accepts).collect::<FixedBitSet>()
-        };
-        let mut holds: Vec<_> = accepted.chunks(states).map(|row| members(row, true)).collect();
-        let fails: Vec<_> = accepted.chunks(states).map(|row| members(row, false)).collect();
-
+        let mut holds = accepting_states(&chain, &mut self.his, budget)?;
+        let fails: Vec<FixedBitSet> = holds.iter().map(|it| it.zeroes().collect()).collect();
+        if let Some(hers) = &mut self.hers {
+            holds = accepting_states(&chain, hers, budget)?;
+        }
         let nodes = (0..chain.len()).filter(|&node| !fails[node].is_disjoint(wanted));
         let open: Vec<_> = nodes
             .take(BREAKPOINT_NODES)
-            .flat_map(|node| fails[node].ones().map(move |state| (node, StateId::new(state))))
+            .flat_map(|node| holds[node].zeroes().map(move |state| (node, StateId::new(state))))
             .collect();
         let root = |&(node, state): &_| Ok((node, self.breakpoints.singleton(state, budget)?));
         let roots = open.iter().map(root).collect::<Result<Vec<_>, Limit>>()?;
-        let found = budget.attempt(BREAKPOINT_STEPS * starts.len() as u64, |budget| {
-            almost_sure::accepts(&chain, &mut self.breakpoints, &roots, budget)
-        })?;
+        let found = budget
+            .attempt(BREAKPOINT_STEPS * (chain.len() * holds[0].len()) as u64, |budget| {
+                almost_sure::accepts(&chain, &mut self.breakpoints, &roots, budget)
+            })?;
         for ((node, state), _) in open.iter().zip(found.unwrap_or_default()).filter(|(_, it)| *it) {
-            holds[*node].grow_and_insert(state.index());
+            holds[*node].insert(state.index());
         }
         self.record(chain, holds.into_iter().zip(fails), budget)
     }
 
     /// Records a chain whose node 0 is known to separate `(p,q)`, and what else `steps` show of it.
-    pub(super) fn add(
+    pub(crate) fn add(
         &mut self,
         chain: Chain,
         (p, q): Pair,
@@ -186,4 +222,26 @@ impl Separators {
         }
         Ok(())
     }
+}
+
+/// For each node of `chain`, the states from which `automaton` accepts it almost surely.
+fn accepting_states(
+    chain: &Chain,
+    automaton: &mut LazyAutomaton,
+    budget: &Budget,
+) -> Result<Vec<FixedBitSet>, Limit> {
+    let states = automaton.state_count();
+    budget.reserve(64 * chain.len() * states)?;
+    let starts: Vec<_> = (0..chain.len())
+        .flat_map(|node| (0..states).map(move |state| (node, StateId::new(state))))
+        .collect();
+    let members = |row: &[bool]| {
+        let mut members = FixedBitSet::with_capacity(states);
+        members.extend((0..states).filter(|&state| row[state]));
+        members
+    };
+    Ok(almost_sure::accepts(chain, automaton, &starts, budget)?
+        .chunks(states)
+        .map(members)
+        .collect())
 }

@@ -9,27 +9,27 @@ use crate::automata::algebra::Worklist;
 use crate::{Budget, Edge, Limit, StateId};
 
 /// An edge with its source.
-pub(super) type SourcedEdge<'a> = (StateId, &'a Edge);
+pub(crate) type SourcedEdge<'a> = (StateId, &'a Edge);
 
-pub(super) struct ShortestPaths<'a> {
+pub(crate) struct ShortestPaths<'a> {
     pub automaton: &'a Trimmed,
     pub components: Components,
 }
 
 impl<'a> ShortestPaths<'a> {
-    pub(super) fn new(automaton: &'a Trimmed) -> Self {
+    pub(crate) fn new(automaton: &'a Trimmed) -> Self {
         Self { automaton, components: automaton.components() }
     }
 
     /// The edges of `state` that lie on cycles.
-    pub(super) fn within_component(&self, state: StateId) -> impl Iterator<Item = &'a Edge> {
+    pub(crate) fn within_component(&self, state: StateId) -> impl Iterator<Item = &'a Edge> {
         let of = &self.components.of;
         let edges = self.automaton.edges(state).iter();
         edges.filter(move |edge| of[edge.target.index()] == of[state.index()])
     }
 
     /// A shortest path between two states of one component.
-    pub(super) fn between(
+    pub(crate) fn between(
         &self,
         from: StateId,
         to: StateId,
@@ -40,7 +40,7 @@ impl<'a> ShortestPaths<'a> {
     }
 
     /// A shortest path from one of `states` to an accepting edge on a cycle, and that edge.
-    pub(super) fn to_accepting_cycle(
+    pub(crate) fn to_accepting_cycle(
         &self,
         states: &[StateId],
         budget: &Budget,
@@ -51,7 +51,7 @@ impl<'a> ShortestPaths<'a> {
     }
 
     /// A short lasso that one of `states` accepts.
-    pub(super) fn accepted_lasso(
+    pub(crate) fn accepted_lasso(
         &self,
         states: &[StateId],
         budget: &Budget,

@@ -18,7 +18,7 @@ use crate::automata::game::{Choice, Choices, Move, Pair, Pairs};
 use crate::{Budget, Edge, Guard, Limit, StateId};
 
 /// The pairs `(p,q)` that a strategy of the duplicator takes to be inseparable.
-pub(super) struct Reliance {
+pub(crate) struct Reliance {
     /// All that it meets.
     pub met: Vec<Pair>,
     /// Those whose proofs are enough.
@@ -30,13 +30,13 @@ pub(super) struct Reliance {
 }
 
 /// A position of his strategy. The targets of its steps are the numbers of others, from 0.
-pub(super) struct Wait {
+pub(crate) struct Wait {
     pub state: StateId,
     pub steps: Vec<Edge>,
 }
 
 impl Reliance {
-    pub(super) fn on_all(pairs: Vec<Pair>, is_complete: bool) -> Self {
+    pub(crate) fn on_all(pairs: Vec<Pair>, is_complete: bool) -> Self {
         Self { met: pairs.clone(), to_prove: pairs, is_complete, waits: None }
     }
 }
@@ -56,7 +56,7 @@ enum Standing {
     Forced(Reply),
 }
 
-pub(super) struct Safety {
+pub(crate) struct Safety {
     subsets: Unfolding,
     subset_edges: Vec<Option<Rc<[Edge]>>>,
     duplicator: Choices,
@@ -77,10 +77,10 @@ pub(super) struct Safety {
 }
 
 impl Safety {
-    pub(super) fn new(automaton: &Trimmed, budget: &Budget) -> Result<Self, Limit> {
-        let duplicator = Choices::new(automaton);
+    pub(crate) fn new(hers: &Trimmed, his: &Trimmed, budget: &Budget) -> Result<Self, Limit> {
+        let duplicator = Choices::new(his);
         Ok(Self {
-            subsets: Unfolding::subsets(automaton, budget)?,
+            subsets: Unfolding::subsets(hers, budget)?,
             subset_edges: Vec::new(),
             positions: IndexSet::from_iter([(
                 StateId::new(Unfolding::INITIAL),
@@ -100,7 +100,7 @@ impl Safety {
 
     /// Explores until the duplicator loses the initial position, or nothing is left. A limit leaves
     /// the game in order, to be explored further.
-    pub(super) fn play(
+    pub(crate) fn play(
         &mut self,
         separators: &Separators,
         budget: &Budget,
@@ -118,7 +118,7 @@ impl Safety {
     }
 
     /// The pairs that he meets in the explored part.
-    pub(super) fn relied_pairs(&self, budget: &Budget) -> Result<Vec<Pair>, Limit> {
+    pub(crate) fn relied_pairs(&self, budget: &Budget) -> Result<Vec<Pair>, Limit> {
         let mut pairs = Pairs::default();
         for &position in self.follow(|_, _, _| {}, budget)?.keys() {
             let (members, state) = self.states(position);
@@ -128,7 +128,7 @@ impl Safety {
     }
 
     /// The strategy that meets those pairs.
-    pub(super) fn waits(&self, budget: &Budget) -> Result<Vec<Wait>, Limit> {
+    pub(crate) fn waits(&self, budget: &Budget) -> Result<Vec<Wait>, Limit> {
         let mut steps = vec![Vec::new(); self.positions.len()];
         let add = |source: usize, letters: &Guard, target| {
             steps[source].push(Edge { guard: letters.clone(), target, accepting: false });

@@ -25,7 +25,7 @@ struct LetteredEdge {
 }
 
 /// Draws lassos, lassos with detours and random chains, small ones first.
-pub(super) struct Sampler<'a> {
+pub(crate) struct Sampler<'a> {
     paths: ShortestPaths<'a>,
     /// The components whose flowers have been made.
     flowered: usize,
@@ -40,7 +40,7 @@ pub(super) struct Sampler<'a> {
 }
 
 impl<'a> Sampler<'a> {
-    pub(super) fn new(automaton: &'a Trimmed, seed: u64) -> Self {
+    pub(crate) fn new(automaton: &'a Trimmed, seed: u64) -> Self {
         let paths = ShortestPaths::new(automaton);
         let mut recurring = vec![Vec::new(); paths.components.count];
         for state in automaton.states() {
@@ -60,7 +60,7 @@ impl<'a> Sampler<'a> {
         }
     }
 
-    pub(super) fn draw(&mut self, budget: &Budget) -> Result<Chain, Limit> {
+    pub(crate) fn draw(&mut self, budget: &Budget) -> Result<Chain, Limit> {
         self.drawn += 1;
         self.density = [0.5, 0.0, 0.5, 1.0, 0.5][self.drawn % 5];
         let reach = (self.drawn / self.recurring.len()).max(1).ilog2() as usize;
@@ -75,7 +75,7 @@ impl<'a> Sampler<'a> {
     }
 
     /// A word that the automaton accepts: a random walk, and then a random accepting cycle.
-    pub(super) fn word(&mut self, budget: &Budget) -> Result<Lasso, Limit> {
+    pub(crate) fn word(&mut self, budget: &Budget) -> Result<Lasso, Limit> {
         self.drawn += 1;
         self.density = 0.5;
         let (automaton, reach) = (self.paths.automaton, self.drawn.ilog2() as usize);
@@ -95,7 +95,7 @@ impl<'a> Sampler<'a> {
     /// The next *flower*, while there is one: two shortest cycles that meet in the state with the
     /// most choices, on the letters with the fewest or the most propositions. These are the chains
     /// on which a long guess fails, and a random draw hardly ever keeps a pattern up for so long.
-    pub(super) fn flower(&mut self, budget: &Budget) -> Result<Option<Chain>, Limit> {
+    pub(crate) fn flower(&mut self, budget: &Budget) -> Result<Option<Chain>, Limit> {
         while self.flowers.is_empty() && self.flowered < self.recurring.len() {
             let petals = self.petals(self.recurring[self.flowered][0].0, budget)?;
             let mut flowers = Vec::new();

@@ -69,7 +69,7 @@ impl Arena for ChainProduct<'_> {
 }
 
 /// For each pair of a node and a state, whether the automaton can accept almost surely from there.
-pub(super) fn accepts(
+pub(crate) fn accepts(
     chain: &Chain,
     automaton: &mut LazyAutomaton,
     starts: &[(usize, StateId)],

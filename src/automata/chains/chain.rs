@@ -21,7 +21,7 @@ pub struct Lasso {
 
 impl Lasso {
     /// The same word, with the shortest prefix and cycle.
-    pub(super) fn shortened(self) -> Self {
+    pub(crate) fn shortened(self) -> Self {
         let Self { mut prefix, mut cycle } = self;
         let repeats = |&period: &usize| cycle.chunks(period).all(|part| *part == cycle[..period]);
         cycle.truncate((1..cycle.len()).find(repeats).unwrap_or(cycle.len()));
@@ -33,36 +33,36 @@ impl Lasso {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Node {
-    pub(super) letter: Letter,
+pub(crate) struct Node {
+    pub(crate) letter: Letter,
     /// At least one.
-    pub(super) successors: Vec<usize>,
+    pub(crate) successors: Vec<usize>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Chain(pub(super) Vec<Node>);
+pub(crate) struct Chain(pub(crate) Vec<Node>);
 
 impl Chain {
     /// The chain that emits this word and no other.
-    pub(super) fn lasso(Lasso { prefix, cycle }: Lasso) -> Self {
+    pub(crate) fn lasso(Lasso { prefix, cycle }: Lasso) -> Self {
         let after = (1..prefix.len() + cycle.len()).chain([prefix.len()]);
         let letters = prefix.into_iter().chain(cycle).zip(after);
         Self(letters.map(|(letter, next)| Node { letter, successors: vec![next] }).collect())
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.0.len()
     }
 
     /// Adds the nodes of `other`, and gives the number that its node 0 gets.
-    pub(super) fn append(&mut self, other: &Self) -> usize {
+    pub(crate) fn append(&mut self, other: &Self) -> usize {
         let offset = self.len();
         self.0.extend(other.0.iter().map(|node| node.renumbered(|next| offset + next)));
         offset
     }
 
     /// The part that `start` reaches, numbered breadth first.
-    pub(super) fn starting_at(&self, start: usize) -> Self {
+    pub(crate) fn starting_at(&self, start: usize) -> Self {
         let order =
             graph::reachable(self.len(), [start], |node| self.0[node].successors.iter().copied());
         let mut number = vec![0; self.len()];
@@ -71,7 +71,7 @@ impl Chain {
     }
 
     /// The chain from node 0 with its bisimilar nodes merged.
-    pub(super) fn merged(&self, budget: &Budget) -> Result<Self, Limit> {
+    pub(crate) fn merged(&self, budget: &Budget) -> Result<Self, Limit> {
         // A node's letter is the layer of its moves.
         let mut letters = Worklist::default();
         let moves = self.0.iter().map(|node| {
@@ -88,7 +88,7 @@ impl Chain {
     }
 
     /// The chain in which `kept` stands in for `dropped`, with the successors of both if `pool`.
-    pub(super) fn fused(&self, kept: usize, dropped: usize, pool: bool) -> Self {
+    pub(crate) fn fused(&self, kept: usize, dropped: usize, pool: bool) -> Self {
         let mut chain = self.clone();
         if pool {
             chain.0[kept].successors.extend(&self.0[dropped].successors);
@@ -100,7 +100,7 @@ impl Chain {
 }
 
 impl Node {
-    pub(super) fn renumbered(&self, number: impl Fn(usize) -> usize) -> Self {
+    pub(crate) fn renumbered(&self, number: impl Fn(usize) -> usize) -> Self {
         let mut successors: Vec<usize> = self.successors.iter().map(|&next| number(next)).collect();
         successors.sort_unstable();
         successors.dedup();

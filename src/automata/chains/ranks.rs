@@ -1,4 +1,4 @@
-//! Finds separating chains with bounded ranks: the game of [`super::exact`], with counters in place
+//! Finds separating chains with bounded ranks: the exact game of `check`, with counters in place
 //! of Safra trees, as in bounded synthesis.
 //!
 //! Each state that must fail carries the number of marks that its threads may still take. That
@@ -16,10 +16,12 @@ use smallvec::SmallVec;
 
 use super::chain::{Chain, Node};
 use super::duel::Duel;
-use super::round::MOST_MARKS;
 use crate::automata::algebra::Worklist;
 use crate::automata::game::{JointMove, Pair};
 use crate::{Budget, Guard, Limit, StateId};
+
+/// Each further mark multiplies the work of bounded ranks, and small witnesses need few.
+const MOST_MARKS: u8 = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct Thread {
@@ -57,7 +59,7 @@ impl RankMove {
 }
 
 #[derive(Default)]
-pub(super) struct Ranks {
+pub(crate) struct Ranks {
     positions: IndexSet<RankPosition, FxBuildHasher>,
     plans: FxHashMap<RankId, RankMove>,
     /// For each position, those whose plans have had it as a branch.
@@ -84,7 +86,7 @@ fn with(threads: &Threads, added: Thread) -> Threads {
 
 impl Ranks {
     /// One of `pairs` with a chain that separates it, from as few marks as possible.
-    pub(super) fn separate_one(
+    pub(crate) fn separate_one(
         &mut self,
         duel: &mut Duel,
         pairs: &[Pair],

@@ -8,11 +8,19 @@ use crate::{Automaton, Budget, Limit, StateId};
 
 /// An automaton with one initial state and merged edges, in which each state is reached and accepts
 /// some word.
-pub(super) struct Trimmed(Automaton);
+pub(crate) struct Trimmed(Automaton);
+
+/// Their names play no part.
+impl PartialEq for Trimmed {
+    fn eq(&self, other: &Self) -> bool {
+        self.initial() == other.initial()
+            && self.states().map(|it| self.edges(it)).eq(other.states().map(|it| other.edges(it)))
+    }
+}
 
 impl Trimmed {
     /// It accepts each chain with the same probability as `automaton`; `None` if that has no word.
-    pub(super) fn new(automaton: &Automaton, budget: &Budget) -> Result<Option<Self>, Limit> {
+    pub(crate) fn new(automaton: &Automaton, budget: &Budget) -> Result<Option<Self>, Limit> {
         let mut trimmed = automaton.trimmed();
         if trimmed.initial().len() > 1 {
             trimmed = trimmed.with_one_initial_state().trimmed();
@@ -21,13 +29,13 @@ impl Trimmed {
         Ok((trimmed.state_count() > 0).then_some(Self(trimmed)))
     }
 
-    pub(super) fn start(&self) -> StateId {
+    pub(crate) fn start(&self) -> StateId {
         self.initial()[0]
     }
 
     /// Its quotient by direct simulation, if that is smaller. The two simulate each other, so they
     /// accept each chain with the same probability.
-    pub(super) fn quotient(&self, budget: &Budget) -> Result<Option<Self>, Limit> {
+    pub(crate) fn quotient(&self, budget: &Budget) -> Result<Option<Self>, Limit> {
         let simulation = Simulation::new(&Layered::new(self, true), budget)?;
         let quotient = Self::new(&simulation.quotient.automaton(self, budget)?, budget)?;
         let size = |automaton: &Self| (automaton.state_count(), automaton.edge_count());

@@ -1,4 +1,4 @@
-//! Markov chains that show an automaton not to be GFM.
+//! Markov chains that show an automaton not to be GFM, or not to simulate another.
 
 use std::fmt::{self, Write};
 use std::sync::LazyLock;
@@ -22,21 +22,22 @@ const RESERVED: &str = "A bool C ceil clock const ctmc ctmdp deadlock double dtm
 
 /// A Markov chain on which an automaton's language has probability 1, while the product with the
 /// automaton accepts with a lower one. Both facts have been checked, without floating point.
+/// For a simulation game, the language is the spoiler's and the product the duplicator's.
 ///
 /// It starts in state 0, and each state moves to each of its successors with equal probability.
 #[derive(Clone, Debug)]
 pub struct Witness {
     propositions: Vec<String>,
     chain: Chain,
+    is_of_game: bool,
 }
 
 /// The two facts that make a witness, tested on the automaton as it was given.
 struct WitnessChecker {
     given: LazyAutomaton,
-    /// It accepts only words of the language. Where that is enough, it is far cheaper.
-    breakpoint: LazyAutomaton,
-    /// Being GFM, it accepts almost surely exactly where the language has probability 1.
-    slim: LazyAutomaton,
+    /// The language has probability 1 exactly if one of these accepts almost surely. The breakpoint
+    /// automaton comes first, as it is far cheaper than the slim one.
+    acceptors: Vec<LazyAutomaton>,
 }
 
 impl WitnessChecker {
@@ -45,8 +46,14 @@ impl WitnessChecker {
             let start = (0, automaton.initial());
             Ok::<_, Limit>(almost_sure::accepts(chain, automaton, &[start], budget)?[0])
         };
-        Ok(!accepts(&mut self.given)?
-            && (accepts(&mut self.breakpoint)? || accepts(&mut self.slim)?))
+        if !accepts(&mut self.given)? {
+            for acceptor in &mut self.acceptors {
+                if accepts(acceptor)? {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
     }
 
     /// Fuses nodes for as long as the result is a witness.
@@ -72,24 +79,49 @@ impl WitnessChecker {
 
 impl Witness {
     /// The chain, made small. It is an internal error unless it is a witness against `automaton`.
-    pub(super) fn checked(
+    pub(crate) fn checked(
         chain: &Chain,
         automaton: &Automaton,
         budget: &Budget,
     ) -> Result<Self, Limit> {
-        let lazy = |kind| LazyAutomaton::construction(automaton, kind, budget);
+        let witness = Self::between(chain, automaton, automaton, None, budget)?;
+        let witness = witness.map(|witness| Self { is_of_game: false, ..witness });
+        witness.ok_or_else(|| Limit::Internal("a witness failed its check".to_owned()))
+    }
+
+    /// The chain, made small, if `duplicator` fails on it while the language of `spoiler`, or of its
+    /// construction `kind`, has probability 1.
+    pub(crate) fn between(
+        chain: &Chain,
+        duplicator: &Automaton,
+        spoiler: &Automaton,
+        kind: Option<Construction>,
+        budget: &Budget,
+    ) -> Result<Option<Self>, Limit> {
+        let slim = kind.is_none_or(Construction::keeps_language).then_some(Construction::Slim);
+        let acceptors = [Construction::Breakpoint].into_iter().chain(slim);
+        let acceptors = acceptors.map(|kind| LazyAutomaton::construction(spoiler, kind, budget));
         let mut checker = WitnessChecker {
-            given: LazyAutomaton::as_given(automaton),
-            breakpoint: lazy(Construction::Breakpoint)?,
-            slim: lazy(Construction::Slim)?,
+            given: LazyAutomaton::as_given(duplicator),
+            acceptors: acceptors.collect::<Result<_, _>>()?,
         };
         let mut chain = chain.merged(budget)?;
         if !checker.holds(&chain, budget)? {
-            return Err(Limit::Internal("a witness failed its check".to_owned()));
+            return Ok(None);
         }
         // The verdict stands whichever limit ends this.
         let _ = checker.shrink(&mut chain, &budget.with_steps(SHRINK_STEPS));
-        Ok(Self { propositions: automaton.propositions().to_vec(), chain })
+        Ok(Some(Self { propositions: spoiler.propositions().to_vec(), chain, is_of_game: true }))
+    }
+
+    pub(crate) fn chain(&self) -> &Chain {
+        &self.chain
+    }
+
+    /// The names of the propositions. For a game, those of the spoiler come first, and then the
+    /// duplicator's others.
+    pub fn propositions(&self) -> &[String] {
+        &self.propositions
     }
 
     /// The number of states.
@@ -97,7 +129,7 @@ impl Witness {
         self.chain.len()
     }
 
-    /// The letter of a state, over the automaton's propositions; empty if there is no such state.
+    /// The letter of a state, over [`Witness::propositions`]; empty if there is no such state.
     pub fn letter(&self, state: usize) -> &Letter {
         static EMPTY: LazyLock<Letter> = LazyLock::new(Letter::default);
         self.chain.0.get(state).map_or(&EMPTY, |state| &state.letter)
@@ -111,9 +143,11 @@ impl Witness {
     /// The chain as a PRISM `dtmc`, with a label for each proposition. A name that PRISM forbids
     /// is replaced, and a comment maps it back.
     pub fn to_prism(&self) -> String {
-        let mut text = String::from(
-            "// The automaton's language holds on this chain with probability 1,\n\
-             // but the product with the automaton accepts with a lower probability.\n\
+        let [hers, his] =
+            if self.is_of_game { ["spoiler", "duplicator"] } else { ["automaton"; 2] };
+        let mut text = format!(
+            "// The {hers}'s language holds on this chain with probability 1,\n\
+             // but the product with the {his} accepts with a lower probability.\n\
              dtmc\n\nmodule witness\n",
         );
         let labels = self.labels();

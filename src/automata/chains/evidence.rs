@@ -5,18 +5,18 @@ use crate::automata::game::{ClassicWin, Pair, Players};
 use crate::{Budget, Guard, Limit, StateId};
 
 /// States in order, each with whether it has a star.
-pub(super) type Slot = Vec<(StateId, bool)>;
+pub(crate) type Slot = Vec<(StateId, bool)>;
 
 /// A node, whose plans name other nodes by keys of type `K`.
 #[derive(Clone)]
-pub(super) struct Node<K> {
+pub(crate) struct Node<K> {
     pub spoiler: StateId,
     pub slots: Vec<Slot>,
     pub plans: Vec<Plan<K>>,
 }
 
 #[derive(Clone)]
-pub(super) struct Plan<K> {
+pub(crate) struct Plan<K> {
     pub letters: Guard,
     /// The target of her edge.
     pub spoiler: StateId,
@@ -29,11 +29,11 @@ pub(super) struct Plan<K> {
 
 impl<K> Node<K> {
     /// One in which he has a single state.
-    pub(super) fn of_pair((spoiler, state): Pair, plans: Vec<Plan<K>>) -> Self {
+    pub(crate) fn of_pair((spoiler, state): Pair, plans: Vec<Plan<K>>) -> Self {
         Self { spoiler, slots: vec![vec![(state, false)]], plans }
     }
 
-    pub(super) fn with_keys<L>(self, mut key: impl FnMut(K) -> L) -> Node<L> {
+    pub(crate) fn with_keys<L>(self, mut key: impl FnMut(K) -> L) -> Node<L> {
         let plan = |Plan { letters, spoiler, traps, free, kind }| {
             let traps = traps.into_iter().map(|(target, next)| (target, key(next))).collect();
             Plan { letters, spoiler, traps, free: key(free), kind }
@@ -45,7 +45,7 @@ impl<K> Node<K> {
 
 impl<K: Copy> Plan<K> {
     /// The two go to `pair`, whose node is `next`, whatever the chain does.
-    pub(super) fn to_pair(letters: Guard, pair: Pair, next: K, is_accepting: bool) -> Self {
+    pub(crate) fn to_pair(letters: Guard, pair: Pair, next: K, is_accepting: bool) -> Self {
         let (spoiler, target) = pair;
         Self {
             letters,
@@ -59,14 +59,14 @@ impl<K: Copy> Plan<K> {
 
 /// How one proof names a node.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Key {
+pub(crate) enum Key {
     /// That of a pair which it has proved, or an earlier proof has.
     Proved(Pair),
     /// Another of its own.
     Own(usize),
 }
 
-pub(super) trait Evidence {
+pub(crate) trait Evidence {
     /// A pair in `key` must be one that this proof was the first to prove.
     fn node(
         &mut self,
@@ -95,6 +95,6 @@ impl Evidence for ClassicWin {
 }
 
 /// The fault of a proof that cannot show what it has claimed.
-pub(super) fn missing(what: &str) -> Limit {
+pub(crate) fn missing(what: &str) -> Limit {
     Limit::Internal(format!("a proof lacks {what} for its certificate"))
 }
