@@ -2,11 +2,13 @@
 
     python benches/queries.py target/release/slimaut listed
     python benches/queries.py target/release/slimaut random --count 200
+    python benches/queries.py target/release/slimaut sizes
 
 `listed` asks the queries of data/queries/expected.tsv. `random` draws queries with `|`, `!` and
 sizes, for every construction, on those automata and the largest of the corpus, or on `--automata`.
 There ABC's `bmc3` also checks that no word is shorter than ours. ABC is Debian's berkeley-abc.
 Its time includes reading the circuit, and not writing it. The status is 1 if an answer is wrong.
+`sizes` asks for large sets on the automata of at least 250 states in data/, without ABC.
 """
 
 import argparse
@@ -81,6 +83,21 @@ def drawn(inputs: list[Automaton], count: int, seed: int) -> Iterator[Case]:
         yield Case(number + 1, inputs[number], chance.choice(KINDS), " & ".join(parts))
 
 
+def sizes(binary: str, seconds: int) -> None:
+    streams = [QUERIES / "automata.hoa", *sorted((QUERIES.parent / "games").glob("*.hoa"))]
+    inputs = [automaton for path in streams for automaton in read(path)]
+    inputs += [Automaton.parse(text) for _, text in automata(lambda row: int(row["nba"]) >= 250)]
+    large = sorted((it for it in inputs if it.states >= 250), key=lambda it: it.states)
+    print("states:", *(automaton.states for automaton in large))
+    print("| query | yes | no | no answer | median | slowest |\n| --- |" + " ---: |" * 5)
+    for query in ["|S| >= 100", "|S| >= 250", "|B| >= 50", "|S| >= 50 & S(20)", "|S| = 100"]:
+        answers = [by_slimaut(Case(0, it, "slim", query), binary, seconds) for it in large]
+        counts = [sum(answer.matches is it for answer in answers) for it in [True, False, None]]
+        times = [answer.cpu for answer in answers if answer.matches is not None] or [0.0]
+        cells = [query, *map(str, counts), f"{statistics.median(times):.2f}", f"{max(times):.2f}"]
+        print(f"| {' | '.join(cells)} |")
+
+
 def by_slimaut(case: Case, binary: str, seconds: int) -> Answer:
     flags = ["--first", "--json", "--jobs", "1", "--timeout", str(seconds), "--kind", case.kind]
     ran = run([binary, "reach", *flags, "--query", case.query], case.automaton.text)
@@ -117,12 +134,15 @@ def main() -> int:
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("binary")
-    parser.add_argument("table", choices=["listed", "random"])
+    parser.add_argument("table", choices=["listed", "random", "sizes"])
     parser.add_argument("--timeout", type=int, default=10, help="seconds for each tool and query")
     parser.add_argument("--count", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--automata", type=Path, help="a HOA stream as Spot prints it")
     arguments = parser.parse_args()
+    if arguments.table == "sizes":
+        sizes(arguments.binary, arguments.timeout)
+        return 0
     if arguments.table == "listed":
         cases = listed()
     else:

@@ -363,6 +363,7 @@ fn the_commands_report_their_answers() {
         (&found["states"], &found["transitions"], &found["depth"]),
         (&"4".into(), &"9".into(), &2.into())
     );
+    assert_eq!(found["input_states"], 2);
     assert_eq!(
         (&found["matching"], &found["word"]),
         (&"1".into(), &serde_json::json!([["a"], ["a"]]))
@@ -456,11 +457,27 @@ fn no_match_is_an_answer_even_where_the_counts_meet_a_limit() {
 }
 
 #[test]
+fn the_largest_set_of_a_large_automaton_is_found_and_bounds_the_others() {
+    let automaton = &format::read_file(data("queries/automata.hoa")).unwrap()[0];
+    for (size, letters) in [(120, Some(7)), (121, None)] {
+        let query = Query::parse(&Source::new("query", format!("|S| >= {size}"))).unwrap();
+        let (extent, budget) = (Extent::FirstMatch, Budget::unlimited().with_steps(20_000_000));
+        let kind = Construction::Slim;
+        let found = slimaut::explore(automaton, kind, Some(&query), extent, Engine::Auto, &budget);
+        let Ok(Exploration::Searched(found)) = found else { panic!("{found:?}") };
+        assert_eq!(
+            (found.matches, found.word.map(|it| it.len())),
+            (Some(letters.is_some()), letters)
+        );
+    }
+}
+
+#[test]
 fn a_limit_or_a_state_out_of_range_is_never_no_match() {
     let huge = line_689();
     for (flags, status) in [
         (&["--query", "S(20) & S(300)", "--engine", "explicit", "--max-memory", "40M"][..], 3),
-        (&["--query", "|S| = 900", "--timeout", "0.1"], 3),
+        (&["--query", "|B| = 900 | |S| = 300 & |B| = 299", "--timeout", "0.1"], 3),
         (&["--query", "S(1009)"], 2),
     ] {
         for extent in [&["--first"][..], &[]] {

@@ -2,8 +2,8 @@
 //!
 //! Each engine has a forward search, which counts the states and finds shallow matches. The
 //! directed search (CEGAR) answers the query alone, mostly without visiting many states. It belongs
-//! to the symbolic engine, and takes turns with the forward searches until the query has its
-//! answer.
+//! to the symbolic engine. The explicit one has the search for large sets, for queries on sizes.
+//! Those two take turns with the forward searches until the query has its answer.
 
 use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -12,6 +12,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use slimaut_symbolic::directed::{self, Exclusion};
 use slimaut_symbolic::{Condition, Path, Question, Reached};
 
+use super::explicit::largest::{self, SizeBound};
 use super::explicit::unfolding::Unfolding;
 use super::{explicit, replay};
 use crate::base::race;
@@ -82,15 +83,17 @@ impl<'a> SearchRace<'a> {
         (ending, findings)
     }
 
-    /// `None` if the directed search was first.
+    /// `None` if a search for the query alone was first.
     fn race(&self, engine: Engine, budget: &Budget) -> Result<Option<Ended>, Limit> {
         let explicit = |budget: &Budget| self.forward(Engine::Explicit, budget);
         let symbolic = |budget: &Budget| self.forward(Engine::Symbolic, budget);
-        let Some(condition) = self.condition.filter(|_| engine != Engine::Explicit) else {
+        let has_size = self.condition.is_some_and(|condition| largest::reads(condition)[0]);
+        let Some(condition) = self.condition.filter(|_| engine != Engine::Explicit || has_size)
+        else {
             let (ended, _) = race::run(engine, Throughput::COUNTING, budget, explicit, symbolic)?;
             return Ok(Some(ended));
         };
-        if engine == Engine::Auto
+        if engine != Engine::Symbolic
             && let Some(ended) = budget.attempt(race::HEAD_START, explicit)?
         {
             return Ok(Some(ended));
@@ -98,11 +101,24 @@ impl<'a> SearchRace<'a> {
         let forward = |budget: &Budget| {
             let ended = match engine {
                 Engine::Auto => race::in_turns(Throughput::COUNTING, budget, explicit, symbolic),
-                _ => symbolic(budget),
+                _ => self.forward(engine, budget),
             };
             ended.map(Some)
         };
-        let directed = |budget: &Budget| match self.directed(condition, budget) {
+        let answer = |budget: &Budget| {
+            let budget = &budget.with_own_steps().with_interrupt(self.is_answered.clone());
+            budget.check()?;
+            let by_sizes = |budget: &Budget| self.by_largest_sets(condition, budget);
+            let directed = |budget: &Budget| self.directed(condition, budget);
+            match engine {
+                Engine::Explicit => by_sizes(budget),
+                Engine::Auto if has_size => {
+                    race::in_turns(Throughput::SIZES, budget, by_sizes, directed)
+                }
+                _ => directed(budget),
+            }
+        };
+        let directed = |budget: &Budget| match answer(budget) {
             Ok(()) if self.extent == Extent::FirstMatch => Ok(None),
             Err(limit) if !self.is_answered.load(Relaxed) => Err(limit),
             // The count goes on alone. A race reports the forward lane's limit before this one.
@@ -148,14 +164,26 @@ impl<'a> SearchRace<'a> {
     }
 
     fn directed(&self, condition: &Condition, budget: &Budget) -> Result<(), Limit> {
-        let budget = &budget.with_own_steps().with_interrupt(self.is_answered.clone());
-        budget.check()?;
         let mut listing = Unfolding::new(self.automaton, self.kind, budget)?.without_jumps();
         let found = directed::search(self.automaton, self.kind, condition, &mut listing, budget);
         match found.map_err(|limit| self.noted(limit))? {
             directed::Answer::Match(path) => self.note(Some(path), None, Engine::Symbolic),
             directed::Answer::NoMatch(how) => self.note(None, Some(how), Engine::Symbolic),
         }
+    }
+
+    fn by_largest_sets(&self, condition: &Condition, budget: &Budget) -> Result<(), Limit> {
+        let words = match largest::bound(self.automaton, condition, budget)? {
+            SizeBound::NoMatch(how) => return self.note(None, Some(how), Engine::Explicit),
+            SizeBound::FirstChances(words) => words,
+        };
+        let mut real = Unfolding::by_letters(self.automaton, self.kind, budget)?.without_jumps();
+        for word in words {
+            if let Some(path) = real.path_to_match(word, condition, budget)? {
+                return self.note(Some(path), None, Engine::Explicit);
+            }
+        }
+        Err(Limit::Size("the largest sets leave the query open".to_owned()))
     }
 
     /// Checks an answer, also against an earlier one, and keeps the first.

@@ -1,4 +1,4 @@
-//! The directed search alone, against the listed states.
+//! The searches for a query alone, against the listed states.
 
 use std::cell::{Cell, RefCell};
 
@@ -9,6 +9,7 @@ use proptest::test_runner::TestRunner;
 use slimaut_symbolic::directed::{self, Answer};
 use slimaut_symbolic::{Condition, Pair, Path, Question, Reached, Side};
 
+use super::explicit::largest::{self, SizeBound};
 use super::explicit::{self, unfolding::Unfolding};
 use super::replay;
 use crate::automata::{formats, generate};
@@ -117,6 +118,40 @@ fn the_directed_search_alone_agrees_with_the_listed_states() {
     });
     outcome.unwrap();
     assert!(matches!(*seen.borrow(), [(200..), (200..), (20..)]), "{seen:?}");
+}
+
+#[test]
+fn the_largest_sets_bound_the_words_to_a_match() {
+    // Proofs of no match; matches on their first chances.
+    let (seen, budget) = (RefCell::new([0; 2]), &Budget::unlimited());
+    let size = (select(&[Side::First, Side::Second][..]), 1..7_usize)
+        .prop_map(|(side, least)| Condition::Size(side, least..=usize::MAX));
+    let sized = (size, proptest::option::of(condition()))
+        .prop_map(|(size, rest)| Condition::All([size].into_iter().chain(rest).collect()));
+    let drawn = (automaton(), prop_oneof![sized, condition()], select(Construction::ALL));
+    let outcome = TestRunner::new(config(2000)).run(&drawn, |(automaton, mut condition, kind)| {
+        wrap_states(&mut condition, automaton.state_count());
+        let (expected, mut seen) = (listed(&automaton, kind, &condition), seen.borrow_mut());
+        let SizeBound::FirstChances(words) =
+            largest::bound(&automaton, &condition, budget).unwrap()
+        else {
+            seen[0] += 1;
+            prop_assert_eq!(expected, None);
+            return Ok(());
+        };
+        prop_assert!(expected.is_none_or(|length| length >= words[0].len()));
+        let mut real = Unfolding::by_letters(&automaton, kind, budget).unwrap().without_jumps();
+        for path in
+            words.into_iter().filter_map(|it| real.path_to_match(it, &condition, budget).unwrap())
+        {
+            seen[1] += usize::from(path.len() >= 2);
+            let word = replay::word_of(path, &automaton, kind, &condition);
+            prop_assert_eq!(word.ok().map(|word| word.len()), expected);
+        }
+        Ok(())
+    });
+    outcome.unwrap();
+    assert!(matches!(*seen.borrow(), [(200..), (200..)]), "{seen:?}");
 }
 
 #[test]

@@ -1,11 +1,32 @@
-//! An unfolding as the real construction, on which the directed search tries its paths.
+//! An unfolding as the real construction, on which the searches for a query try their paths.
 
 use slimaut_symbolic::directed::Listing;
-use slimaut_symbolic::{Pair, Side};
+use slimaut_symbolic::{Condition, Pair, Path, Side};
 
 use super::rules::Phase;
 use super::unfolding::Unfolding;
 use crate::{Budget, Letter, Limit, StateId};
+
+impl Unfolding {
+    /// The path on `word` that never promotes, if it ends in a match.
+    pub(crate) fn path_to_match(
+        &mut self,
+        word: Vec<Letter>,
+        condition: &Condition,
+        budget: &Budget,
+    ) -> Result<Option<Path>, Limit> {
+        let (mut state, mut path) = (StateId::new(Self::INITIAL), Vec::new());
+        for letter in word {
+            let mut targets = Vec::new();
+            self.step(state, &letter, budget, |target, _| targets.push(target))?;
+            // The breakpoint edge comes first.
+            let Some(&target) = targets.first() else { return Ok(None) };
+            path.push((letter, self.pair(target)));
+            state = target;
+        }
+        Ok(self.pair(state).satisfies(condition).then_some(path))
+    }
+}
 
 impl Listing for Unfolding {
     fn successors(

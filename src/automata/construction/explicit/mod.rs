@@ -2,6 +2,7 @@
 
 mod batch;
 mod images;
+pub(super) mod largest;
 mod listing;
 mod reach;
 pub(crate) mod rules;
