@@ -23,10 +23,8 @@ pub struct FiniteArgs {
 impl FiniteArgs {
     /// `None` on infinite words.
     pub fn settings(&self) -> Option<Finite> {
-        let mut finite = Finite::default();
-        finite.next = self.next;
-        finite.end = self.end.as_deref().map(|text| Source::new("--end", text));
-        self.finite.then_some(finite)
+        let end = self.end.as_deref().map(|text| Source::new("--end", text));
+        self.finite.then_some(Finite { next: self.next, end })
     }
 
     /// The task of `input`, if that is on finite traces.

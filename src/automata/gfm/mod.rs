@@ -51,4 +51,3 @@ pub use verdict::{Check, Gfm, Unknown, Verdict};
 
 pub use crate::automata::chains::chain::Lasso;
 pub use crate::automata::chains::witness::Witness;
-use crate::automata::chains::{chain, overlap, paths, sampler, trimmed};

@@ -2,9 +2,9 @@
 //!
 //! | module | diagram | used for |
 //! | --- | --- | --- |
-//! | [`set`], over [`biodivine`] | BDDs that each own their nodes | the breakpoint relation, and games |
-//! | [`region`], [`labelled`], over [`store`] | BDDs and MTBDDs in one table of nodes | the states of a model |
-//! | [`forest`], over [`store`] too | MTBDDs from letters to successors | translation, and the directed search |
+//! | [`set`], over [`biodivine`] | BDDs that each own their nodes | the breakpoint relation |
+//! | [`region`], [`labelled`], over [`store`] | BDDs and MTBDDs in one table of nodes | the states of a model, and the positions of a game |
+//! | [`forest`], over [`store`] too | MTBDDs from letters to successors | translation, the directed search and games |
 //! | [`zdd`] | ZDDs | images of irregular automata |
 
 pub(crate) mod biodivine;
