@@ -1,5 +1,11 @@
 //! `slimaut experiment` as its users run it: sweeps, limits, resuming, shards and reports.
 
+mod commands;
+mod inputs;
+mod report;
+#[cfg(target_os = "linux")]
+mod tools;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::io::{BufRead, BufReader};

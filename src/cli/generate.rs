@@ -25,8 +25,9 @@ pub struct Args {
 enum What {
     /// Random formulas, one a line
     #[command(after_help = "\
-Example:
-  slimaut gen ltl --count 5 --size 10..20 --weights xor=0,equiv=0,U=2")]
+Examples:
+  slimaut gen ltl --count 5 --size 10..20 --weights xor=0,equiv=0,U=2
+  slimaut gen ltl --size 25 --min-states 8 --nondeterministic")]
     Ltl {
         /// How many
         #[arg(long, short = 'n', value_name = "N", default_value_t = 1)]
@@ -43,6 +44,12 @@ Example:
         #[arg(long, alias = "ltl-priorities", value_name = "SYMBOL=WEIGHT,…")]
         #[arg(value_delimiter = ',', value_parser = weight)]
         weights: Vec<(String, f64)>,
+        /// Only formulas whose translation has at least this many states
+        #[arg(long, value_name = "N", default_value_t = 0, hide_default_value = true)]
+        min_states: usize,
+        /// Only formulas whose translation is not deterministic
+        #[arg(long)]
+        nondeterministic: bool,
     },
     /// Random automata in the model of Tabakov and Vardi
     #[command(after_help = "Example:\n  slimaut gen nba --count 3 --states 8 | slimaut reduce")]
@@ -88,13 +95,15 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
         Ok((name, output.answer(automaton, "nba", &[], common.json, budget)?))
     };
     match args.what {
-        What::Ltl { count, size, propositions, weights } => {
-            let mut random = RandomLtl::new(propositions, size)?;
+        What::Ltl { count, size, propositions, weights, min_states, nondeterministic } => {
+            let mut random = RandomLtl::new(propositions, size)?
+                .with_min_states(min_states)
+                .with_nondeterministic(nondeterministic);
             for (symbol, weight) in weights {
                 random = random.with_weight(&symbol, weight)?;
             }
-            print_each(0..count, common, |index, _| {
-                let formula = random.sample(common.seed, index)?;
+            print_each(0..count, common, |index, budget| {
+                let formula = random.sample_within(common.seed, index, budget)?;
                 Ok((formula.to_string(), formula_answer(&formula)))
             })
         }

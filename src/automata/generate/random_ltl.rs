@@ -3,10 +3,23 @@
 use std::ops::RangeInclusive;
 
 use rand::Rng;
+use rustc_hash::FxHashSet;
 
 use super::shared::{generator, numbered_propositions, require};
-use crate::automata::ltl::{Binary, Builder, Formula, MAX_SIZE, Unary};
-use crate::{Error, MAX_PROPOSITIONS};
+use crate::automata::ltl::{self, Binary, Builder, Formula, MAX_SIZE, Unary};
+use crate::{Budget, Error, Limit, MAX_PROPOSITIONS};
+
+/// The search for one formula with the wished translation ends after this many candidates, or once
+/// it has spent this many steps.
+const MOST_CANDIDATES: usize = 10_000;
+const SEARCH_STEPS: u64 = 1_000_000_000;
+/// It ends after a tenth of either, if this many candidates or more are translated and none has a
+/// tenth of the wished states.
+const TELLING_CANDIDATES: usize = 20;
+/// A candidate is passed over if its translation takes more than so many steps for each wished
+/// state, within these bounds.
+const STEPS_PER_STATE: u64 = 40_000;
+const CANDIDATE_STEPS: (u64, u64) = (15_000_000, 150_000_000);
 
 #[derive(Clone, Copy)]
 enum LtlSymbol {
@@ -51,6 +64,8 @@ pub struct RandomLtl {
     propositions: Vec<String>,
     sizes: RangeInclusive<usize>,
     weights: [f64; SYMBOLS.len()],
+    min_states: usize,
+    nondeterministic: bool,
 }
 
 impl RandomLtl {
@@ -69,7 +84,8 @@ impl RandomLtl {
         })?;
         let mut weights = [1.0; SYMBOLS.len()];
         weights[0] = propositions as f64;
-        Ok(Self { propositions: numbered_propositions(propositions), sizes, weights })
+        let propositions = numbered_propositions(propositions);
+        Ok(Self { propositions, sizes, weights, min_states: 0, nondeterministic: false })
     }
 
     /// Sets how likely one symbol is: `ap` (all propositions together), `false`, `true`, `not`,
@@ -95,23 +111,95 @@ impl RandomLtl {
         Ok(self)
     }
 
+    /// Only formulas whose [translation](ltl::translate) has at least this many states.
+    pub fn with_min_states(self, min_states: usize) -> Self {
+        Self { min_states, ..self }
+    }
+
+    /// If true, only formulas whose [translation](ltl::translate) is not deterministic.
+    pub fn with_nondeterministic(self, nondeterministic: bool) -> Self {
+        Self { nondeterministic, ..self }
+    }
+
     /// The formula at `index` of the sequence that `seed` names. It is smaller than the size drawn
     /// only where no symbol with a weight fits.
     ///
     /// # Errors
-    /// If no leaf has a weight, or the formula nests too deeply.
+    /// If no leaf has a weight, the formula nests too deeply, or a bounded search finds none with
+    /// the wished translation.
     pub fn sample(&self, seed: u64, index: u64) -> Result<Formula, Error> {
+        self.sample_within(seed, index, &Budget::unlimited())
+    }
+
+    /// [`RandomLtl::sample`] under limits. They can stop the search, but never change its result:
+    /// a candidate that is too costly to translate is passed over after a fixed number of steps.
+    ///
+    /// # Errors
+    /// As [`RandomLtl::sample`], or if `budget` ends.
+    pub fn sample_within(&self, seed: u64, index: u64, budget: &Budget) -> Result<Formula, Error> {
+        let mut random = generator(seed, index);
+        if self.min_states <= 1 && !self.nondeterministic {
+            return self.grow(&mut random);
+        }
+        let steps = (self.min_states as u64).saturating_mul(STEPS_PER_STATE);
+        let steps = steps.clamp(CANDIDATE_STEPS.0, CANDIDATE_STEPS.1);
+        let (mut tried, mut spent, mut costly, mut largest) = (FxHashSet::default(), 0, 0, 0);
+        for drawn in 1..=MOST_CANDIDATES {
+            budget.check()?;
+            let formula = self.grow(&mut random)?;
+            if !tried.insert(formula.to_string()) {
+                continue;
+            }
+            let own = budget.with_own_steps();
+            match own.attempt(steps, |budget| self.judge(&formula, budget))? {
+                Some((_, true)) => return Ok(formula),
+                Some((states, false)) => largest = largest.max(states),
+                None => costly += 1,
+            }
+            spent += own.spent();
+            let is_hopeless = (10 * spent >= SEARCH_STEPS || 10 * drawn >= MOST_CANDIDATES)
+                && tried.len() - costly >= TELLING_CANDIDATES
+                && 10 * largest < self.min_states;
+            if is_hopeless || spent >= SEARCH_STEPS {
+                break;
+            }
+        }
+        Err(self.unmet(tried.len(), costly, largest))
+    }
+
+    /// The states of the translation, and whether it is as wished.
+    fn judge(&self, formula: &Formula, budget: &Budget) -> Result<(usize, bool), Limit> {
+        let automaton = ltl::translate(formula, budget)?;
+        let states = automaton.state_count();
+        let fits = states >= self.min_states
+            && !(self.nondeterministic && automaton.is_deterministic(budget)?);
+        log::info!("a candidate has {states} states, after {} steps", budget.spent());
+        Ok((states, fits))
+    }
+
+    fn unmet(&self, tried: usize, costly: usize, largest: usize) -> Error {
+        let size = (self.min_states > 1).then(|| format!("has {} states or more", self.min_states));
+        let choice = self.nondeterministic.then(|| "is nondeterministic".to_owned());
+        let wish = Vec::from_iter(size.into_iter().chain(choice)).join(" and ");
+        let advice = if 2 * costly > tried { "a smaller" } else { "a larger" };
+        Error::Invalid(format!(
+            "found no formula whose translation {wish}: of {tried} candidates, {costly} took too \
+             much work, and the others have at most {largest} states; try {advice} size or other \
+             weights, or ask for less"
+        ))
+    }
+
+    fn grow(&self, random: &mut impl Rng) -> Result<Formula, Error> {
         enum Task {
             Grow(usize),
             Add(LtlSymbol),
         }
-        let mut random = generator(seed, index);
         let mut builder = Builder::default();
         let mut tasks = vec![Task::Grow(random.random_range(self.sizes.clone()))];
         while let Some(task) = tasks.pop() {
             match task {
                 Task::Grow(size) => {
-                    let symbol = self.draw(size, &mut random)?;
+                    let symbol = self.draw(size, random)?;
                     tasks.push(Task::Add(symbol));
                     match symbol.operands() {
                         0 => {}

@@ -8,7 +8,7 @@ use slimaut::gfm::Method;
 use slimaut::learn::Study;
 use slimaut::{Construction, Error, Source};
 
-use super::choices::{DEFAULT_MEMORY, Overrides};
+use super::choices::Overrides;
 use super::plan::{
     CaseGroup, CaseInput, CaseSubject, CaseTask, ExperimentPlan, Limits, PageLayout, Variant,
 };
@@ -18,14 +18,22 @@ const FORMULAS: &str = include_str!("../../../data/random-ltl/formulas.ltl");
 const SPOT_AUTOMATA: &str = include_str!("../../../data/random-ltl/automata.hoa");
 const SCALING: &str = include_str!("../../../data/sweeps/scaling.toml");
 const QUERIES: &str = include_str!("../../../data/sweeps/queries.toml");
+const FRONTIER: &str = include_str!("../../../data/sweeps/frontier.toml");
+/// The files that the built-in sweeps name.
+const FILES: &[(&str, &str)] = &[
+    ("frontier-4.ltl", include_str!("../../../data/sweeps/frontier-4.ltl")),
+    ("frontier-12.ltl", include_str!("../../../data/sweeps/frontier-12.ltl")),
+];
 
 const PAPER_SECONDS: f64 = 1.0;
 const LEARNING_SECONDS: f64 = 60.0;
 const LEARNING_RUNS: usize = 20;
 const LEARNING_EPISODES: u64 = 20_000;
 
-/// The plan of `paper`, `scaling`, `queries` or `learning`, or of the sweep file at this path.
+/// The plan of the built-in experiment with this name, or of the sweep file at this path.
 pub fn plan(name: &Path, choices: &Overrides) -> Result<ExperimentPlan, Error> {
+    let built_in =
+        |text| sweep::plan(&Source::new(name.to_string_lossy(), text), name, FILES, choices);
     let mut plan = match name.to_str() {
         Some("learning") => learning(choices)?,
         _ if choices.runs.is_some() || choices.episodes.is_some() => {
@@ -34,24 +42,30 @@ pub fn plan(name: &Path, choices: &Overrides) -> Result<ExperimentPlan, Error> {
             ));
         }
         Some("paper") => paper(choices)?,
-        Some("scaling") => sweep::plan(&Source::new("scaling", SCALING), name, choices)?,
-        Some("queries") => sweep::plan(&Source::new("queries", QUERIES), name, choices)?,
+        Some("scaling") => built_in(SCALING)?,
+        Some("queries") => built_in(QUERIES)?,
+        Some("frontier") => built_in(FRONTIER)?,
         _ if name.extension().is_none() && !name.exists() => {
             return Err(Error::Invalid(format!(
-                "`{}` is no experiment; give paper, scaling, queries, learning, merge, or a TOML \
-                 file",
+                "`{}` is no experiment; give paper, scaling, queries, frontier, learning, merge, or \
+                 a TOML file",
                 name.display()
             )));
         }
-        _ => sweep::plan(&Source::read(name)?, name, choices)?,
+        _ => sweep::plan(&Source::read(name)?, name, &[], choices)?,
     };
     for CaseGroup { limits, .. } in &mut plan.groups {
-        // In whole microseconds, so that a row's limit reads back as it was written.
         let timeout = choices.timeout.map_or(limits.timeout, |timeout| timeout.as_secs_f64());
-        limits.timeout = (timeout * 1e6).round().max(1.0) / 1e6;
+        limits.timeout = rounded(timeout);
+        limits.translate_timeout = limits.translate_timeout.map(rounded);
         limits.max_memory = choices.max_memory.unwrap_or(limits.max_memory);
     }
     Ok(plan)
+}
+
+/// To whole microseconds, so that a row's limit reads back as it was written.
+fn rounded(seconds: f64) -> f64 {
+    (seconds * 1e6).round().max(1.0) / 1e6
 }
 
 /// Two groups, Spot's automata and ours, each with the paper's procedure and then the full check.
@@ -68,18 +82,13 @@ fn paper(choices: &Overrides) -> Result<ExperimentPlan, Error> {
             CaseInput::Missing("the corpus has no automaton, as Spot took over 20 s".to_owned())
         }
     };
-    let check = |name: &str, methods: &[Method], spoiler: Construction| Variant {
-        name: name.to_owned(),
-        task: CaseTask::Check {
-            methods: methods.iter().map(Method::to_string).collect(),
-            spoiler: spoiler.to_string(),
-            engine: choices.engine.unwrap_or_default().to_string(),
-        },
+    let check = |name: &str, methods: &[Method], spoiler: Construction| {
+        let methods = methods.iter().map(Method::to_string).collect();
+        let engine = choices.engine.unwrap_or_default().to_string();
+        Variant::new(name, CaseTask::Check { methods, spoiler: spoiler.to_string(), engine })
     };
     let group = |name: &str, input: &mut dyn FnMut(&str) -> CaseInput| CaseGroup {
         name: name.to_owned(),
-        size_label: None,
-        propositions: None,
         variants: vec![
             check(
                 "paper's procedure",
@@ -93,7 +102,8 @@ fn paper(choices: &Overrides) -> Result<ExperimentPlan, Error> {
             .zip(1..)
             .map(|(text, line)| CaseSubject::new(text, line, input(text)))
             .collect(),
-        limits: Limits { timeout: PAPER_SECONDS, max_memory: DEFAULT_MEMORY },
+        limits: Limits::new(PAPER_SECONDS),
+        ..CaseGroup::default()
     };
     let groups = vec![
         group("Spot 2.13", &mut by_spot),
@@ -117,22 +127,21 @@ fn learning(choices: &Overrides) -> Result<ExperimentPlan, Error> {
     let mut groups = Vec::new();
     for study in Study::ALL {
         for (scheme, _) in Study::schemes() {
-            let variant = |automaton: &str| Variant {
-                name: automaton.to_owned(),
-                task: CaseTask::Learn {
+            let variant = |automaton: &str| {
+                let task = CaseTask::Learn {
                     study: study.name().to_owned(),
                     scheme: scheme.to_owned(),
                     automaton: automaton.to_owned(),
                     episodes: choices.episodes.unwrap_or(LEARNING_EPISODES),
-                },
+                };
+                Variant::new(automaton, task)
             };
             groups.push(CaseGroup {
                 name: format!("{}, {scheme}", study.name()),
-                size_label: None,
-                propositions: None,
                 variants: study.automata()?.iter().map(|(name, _)| variant(name)).collect(),
                 subjects: (0..runs).map(run).collect(),
-                limits: Limits { timeout: LEARNING_SECONDS, max_memory: DEFAULT_MEMORY },
+                limits: Limits::new(LEARNING_SECONDS),
+                ..CaseGroup::default()
             });
         }
     }

@@ -4,8 +4,6 @@ use std::time::Duration;
 
 use slimaut::Engine;
 
-pub(super) const DEFAULT_MEMORY: u64 = 2 << 30;
-
 /// What the command line sets. Each wins over the experiment's own value.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Overrides {

@@ -11,25 +11,26 @@ use slimaut::Error;
 
 use super::built_in;
 use super::choices::Overrides;
+use super::draw;
 use super::folder::Folder;
-use super::measure::{self, Heap};
+use super::measure;
 use super::outputs;
 use super::plan::ExperimentPlan;
+use super::processes;
 use super::report;
 use super::run::{self as runner, CaseSchedule, RunEvent};
 use super::selection::{Selection, Shard};
 use super::worker::Worker;
 use crate::cli::common::Common;
-use crate::cli::memory;
 use crate::cli::output::{self, Status, one_line};
 
 /// Run an experiment into a folder: CSV, JSON Lines, SVG plots and one HTML page
 #[derive(clap::Args)]
 #[command(after_help = "\
 Here --timeout and --max-memory hold for each case, and --jobs cases run at a time, each on one
-thread. By default a case has 2G, and 1 s in `paper`, 2 s in `scaling` and `queries`, 60 s in
-`learning` and 10 s in a sweep. A case that hits a limit is a row like any other, and leaves the
-exit status 0. The same command again resumes the run; with a higher limit, it also repeats the
+thread. By default a case has 2G, and 1 s in `paper`, 2 s in `scaling`, `queries` and `frontier`,
+60 s in `learning` and 10 s in a sweep. A case that hits a limit is a row like any other, and leaves
+the exit status 0. The same command again resumes the run; with a higher limit, it also repeats the
 cases that hit the old one.
 
 Examples:
@@ -41,12 +42,12 @@ Examples:
 A sweep file:
   timeout = 5
   [[sweep]]
-  command = \"reach\"        # or query, check, build, translate
+  command = \"reach\"        # or query, check, simulates, build, reduce, translate, solve
   family = \"lookback\"      # or random = \"ltl\" or \"nba\", formulas, formula-files, files
   sizes = [2, 4, \"8..12\"]
   engines = [\"explicit\", \"symbolic\"]")]
 pub struct Args {
-    /// `paper`, `scaling`, `queries`, `learning`, a sweep in a TOML file, or `merge`
+    /// `paper`, `scaling`, `queries`, `frontier`, `learning`, a sweep in a TOML file, or `merge`
     #[arg(value_name = "NAME", required_unless_present = "worker")]
     name: Option<PathBuf>,
     /// For `merge`, the folders to take rows from; with none, it only writes the reports of --out
@@ -133,7 +134,11 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
     let mut plan = built_in::plan(name, &choices)?;
     let selection =
         Selection { shard: args.shard, sample: args.sample.map(|sample| sample as usize) };
-    let Some(out) = args.out.as_deref().filter(|_| !args.list) else {
+    let out = args.out.as_deref().filter(|_| !args.list);
+    if !out.is_some_and(Folder::has_plan) {
+        draw::fill_in(&mut plan)?;
+    }
+    let Some(out) = out else {
         list(&plan, selection, common);
         return Ok(Status::Answered);
     };
@@ -239,6 +244,11 @@ fn run_cases(
             if let Some(warning) = row.text("warning") {
                 progress.suspend(|| output::warn(one_line(warning)));
             }
+            if let Some(difference) = row.text("difference") {
+                let (index, name) = (case.index, one_line(&row.name));
+                let warning = format!("case {index} ({name:.80}): {}", one_line(difference));
+                progress.suspend(|| output::warn(warning));
+            }
             if common.json {
                 progress.suspend(|| output::print(&row.to_line()));
             }
@@ -254,8 +264,13 @@ fn work() -> Result<Status, Error> {
     // The input closes when the run ends, however it is killed, and no worker may outlive it.
     std::thread::spawn(|| {
         let _ = io::copy(&mut io::stdin(), &mut io::sink());
+        if processes::kill_children() {
+            // The thread that waits for a tool now ends what that has started, and then the process.
+            std::thread::sleep(std::time::Duration::from_secs(5));
+        }
+        processes::end_group(std::process::id());
         std::process::exit(Status::Limited.code().into());
     });
-    output::print(&measure::answer(&request, Heap { gauge: memory::gauge, peak: memory::peak })?);
+    output::print(&measure::answer(&request)?);
     Ok(Status::Answered)
 }

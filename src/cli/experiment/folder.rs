@@ -53,6 +53,10 @@ pub(super) struct Journal {
 }
 
 impl Folder {
+    pub fn has_plan(path: &Path) -> bool {
+        path.join(PLAN).exists()
+    }
+
     /// Opens a folder that holds an experiment.
     pub fn open(path: &Path) -> Result<Self, Error> {
         let file = path.join(PLAN);

@@ -4,5 +4,6 @@ pub const PAGE: &str = "index.html";
 pub const ROWS_CSV: &str = "results.csv";
 pub const ROWS_JSON: &str = "results.jsonl";
 pub const SUMMARY_CSV: &str = "summary.csv";
+pub const SUMMARY_TEX: &str = "summary.tex";
 pub const PLOTS: &str = "plots";
-pub const ALL: [&str; 5] = [PAGE, ROWS_CSV, ROWS_JSON, SUMMARY_CSV, PLOTS];
+pub const ALL: [&str; 6] = [PAGE, ROWS_CSV, ROWS_JSON, SUMMARY_CSV, SUMMARY_TEX, PLOTS];

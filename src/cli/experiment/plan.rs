@@ -1,7 +1,11 @@
 //! The cases of an experiment. A plan is stored with its results, so its fields are a file format.
 
+use std::path::PathBuf;
+
 use serde::{Deserialize, Serialize};
-use slimaut::Source;
+use slimaut::{Construction, Source};
+
+use super::settings::GroupSettings;
 
 /// An experiment: groups, each of which runs all its variants on all its subjects.
 #[derive(Debug, Serialize, Deserialize)]
@@ -21,7 +25,7 @@ pub(super) enum PageLayout {
     Learning,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(super) struct CaseGroup {
     pub name: String,
     /// What the sizes of its subjects count.
@@ -29,11 +33,16 @@ pub(super) struct CaseGroup {
     /// For random formulas, how many propositions they were drawn over. Early folders lack it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub propositions: Option<usize>,
+    #[serde(default, skip_serializing_if = "GroupSettings::is_default")]
+    pub settings: GroupSettings,
     pub variants: Vec<Variant>,
     pub subjects: Vec<CaseSubject>,
     /// Not stored: each row has its own, as a later run may raise them.
     #[serde(skip)]
     pub limits: Limits,
+    /// Where the paths of its tools and its model start. Not stored, so that they can be moved.
+    #[serde(skip)]
+    pub folder: PathBuf,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
@@ -42,6 +51,19 @@ pub(super) struct Limits {
     pub timeout: f64,
     /// In bytes of heap.
     pub max_memory: u64,
+    /// In seconds, where a translation may take longer than the case itself.
+    pub translate_timeout: Option<f64>,
+}
+
+impl Limits {
+    pub fn new(timeout: f64) -> Self {
+        Self { timeout, max_memory: DEFAULT_MEMORY, translate_timeout: None }
+    }
+
+    /// The seconds for translating or reading the input, which are not the case's own.
+    pub fn preparation(&self) -> f64 {
+        self.translate_timeout.unwrap_or(0.0).max(self.timeout)
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -81,6 +103,11 @@ pub(super) enum CaseInput {
         acceptance_density: f64,
         index: u64,
     },
+    /// The property at `index`, from 0, of the text of a property file.
+    Property {
+        file: String,
+        index: usize,
+    },
     /// The seed of one run of learning.
     Seed(u64),
     /// There is nothing to run, for this reason.
@@ -91,6 +118,9 @@ pub(super) enum CaseInput {
 pub(super) struct Variant {
     pub name: String,
     pub task: CaseTask,
+    /// The command that translates its formulas, unless slimaut does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub translator: Option<String>,
 }
 
 /// Engines, constructions and methods go by their names on the command line, which do not change.
@@ -112,10 +142,21 @@ pub(super) enum CaseTask {
         spoiler: String,
         engine: String,
     },
+    /// The input plays against its own construction.
+    Simulates {
+        game: String,
+        kind: String,
+        engine: String,
+    },
     Build {
         kind: String,
     },
+    Reduce,
     Translate,
+    Solve {
+        kind: Option<String>,
+        engine: String,
+    },
     Learn {
         study: String,
         scheme: String,
@@ -126,6 +167,7 @@ pub(super) enum CaseTask {
 
 /// A plan is held in memory, and stored whole.
 pub(super) const MAX_CASES: usize = 1_000_000;
+const DEFAULT_MEMORY: u64 = 2 << 30;
 /// The kind of `build` that is no single construction.
 pub(super) const BEST: &str = "best";
 
@@ -142,6 +184,8 @@ pub struct ExperimentCase<'a> {
     pub(super) group: &'a CaseGroup,
     pub(super) subject: &'a CaseSubject,
     pub(super) variant: &'a Variant,
+    /// The place of its variant in the group, from 0.
+    pub(super) column: usize,
     /// The place of its subject in the group, from 0.
     pub(super) rank: usize,
     /// The place of its subject in the plan, from 0.
@@ -155,11 +199,12 @@ impl ExperimentPlan {
             group.subjects.iter().enumerate().map(move |(rank, subject)| (group, rank, subject))
         });
         let cases = subjects.enumerate().flat_map(|(ordinal, (group, rank, subject))| {
-            group.variants.iter().map(move |variant| ExperimentCase {
+            group.variants.iter().enumerate().map(move |(column, variant)| ExperimentCase {
                 index: 0,
                 group,
                 subject,
                 variant,
+                column,
                 rank,
                 ordinal,
             })
@@ -175,6 +220,34 @@ impl ExperimentPlan {
 impl CaseGroup {
     pub fn case_count(&self) -> usize {
         self.subjects.len() * self.variants.len()
+    }
+
+    /// Whether `variant` works on a formula itself, and not on its translation.
+    pub fn takes_formulas(&self, variant: &Variant) -> bool {
+        match &variant.task {
+            CaseTask::Translate | CaseTask::Solve { .. } => true,
+            CaseTask::Build { .. } if !self.settings.finite_flags.is_empty() => true,
+            CaseTask::Build { kind } => {
+                kind == BEST && variant.translator.is_none() && !self.settings.translates_first
+            }
+            _ => false,
+        }
+    }
+
+    /// If one variant translates as part of its work, the translation counts for all of them.
+    pub fn counts_translation(&self) -> bool {
+        self.variants.iter().any(|variant| self.takes_formulas(variant))
+    }
+
+    /// Another tool can only be measured as a whole process, so beside one all variants are.
+    pub fn counts_processes(&self) -> bool {
+        self.variants.iter().any(|it| it.task == CaseTask::Translate && it.translator.is_some())
+    }
+}
+
+impl Variant {
+    pub fn new(name: impl Into<String>, task: CaseTask) -> Self {
+        Self { name: name.into(), task, translator: None }
     }
 }
 
@@ -217,22 +290,22 @@ impl CaseTask {
         match self {
             Self::Reach { engine, .. }
             | Self::Query { engine, .. }
-            | Self::Check { engine, .. } => Some(engine),
+            | Self::Check { engine, .. }
+            | Self::Simulates { engine, .. }
+            | Self::Solve { engine, .. } => Some(engine),
             _ => None,
         }
     }
 
-    pub fn kind(&self) -> Option<&str> {
+    pub fn gives_automaton(&self) -> bool {
+        matches!(self, Self::Build { .. } | Self::Reduce | Self::Translate)
+    }
+
+    /// Whether it gives an automaton that must have the language of the input.
+    pub fn keeps_language(&self) -> bool {
         match self {
-            Self::Reach { kind, .. } | Self::Query { kind, .. } | Self::Build { kind } => {
-                Some(kind)
-            }
-            _ => None,
+            Self::Build { kind } => kind.parse().map_or(true, Construction::keeps_language),
+            _ => self.gives_automaton(),
         }
-    }
-
-    /// Whether it works on a formula itself, and not on its translation.
-    pub fn takes_formulas(&self) -> bool {
-        *self == Self::Translate || self.kind() == Some(BEST)
     }
 }

@@ -7,9 +7,10 @@ use slimaut::{Error, Limit};
 use super::plan::{ExperimentCase, Limits};
 
 /// How a case ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum CaseStatus {
+    #[default]
     Ok,
     Timeout,
     Memory,
@@ -52,19 +53,33 @@ impl CaseStatus {
 }
 
 /// What one process found.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Measurement {
     pub status: CaseStatus,
     /// Under the keys of the command's own `--json`.
     pub values: Map<String, Value>,
     pub seconds: f64,
+    pub cpu_seconds: Option<f64>,
     pub peak_bytes: Option<u64>,
     pub error: Option<String>,
 }
 
 impl Measurement {
     pub fn failed(status: CaseStatus, seconds: f64, error: String) -> Self {
-        Self { status, values: Map::new(), seconds, peak_bytes: None, error: Some(error) }
+        let (values, error) = (Map::new(), Some(error));
+        Self { status, values, seconds, cpu_seconds: None, peak_bytes: None, error }
+    }
+
+    /// Adds the keys of an object, but for those that are null.
+    pub fn note(&mut self, values: Value) {
+        if let Value::Object(values) = values {
+            self.values.extend(values.into_iter().filter(|(_, value)| !value.is_null()));
+        }
+    }
+
+    /// Removes the automaton that the process has sent along.
+    pub fn take_hoa(&mut self) -> Option<String> {
+        serde_json::from_value(self.values.shift_remove("hoa")?).ok()
     }
 }
 
@@ -80,6 +95,9 @@ pub struct ResultRow {
     #[serde(flatten)]
     pub(super) values: Map<String, Value>,
     pub(super) seconds: f64,
+    /// Rows of early releases lack it, and so does that of a process that gave no reply.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) cpu_seconds: Option<f64>,
     pub(super) peak_bytes: Option<u64>,
     pub(super) timeout: f64,
     pub(super) max_memory: u64,
@@ -92,10 +110,10 @@ pub struct ResultRow {
 
 impl ResultRow {
     pub(super) fn new(case: &ExperimentCase<'_>, measurement: Measurement) -> Self {
-        let Measurement { status, values, seconds, peak_bytes, error } = measurement;
+        let Measurement { status, values, seconds, cpu_seconds, peak_bytes, error } = measurement;
         let [group, name, variant] = case.names().map(str::to_owned);
         let (index, size, number) = (case.index, case.subject.size, case.subject.number);
-        let Limits { timeout, max_memory } = case.group.limits;
+        let Limits { timeout, max_memory, .. } = case.group.limits;
         Self {
             index,
             group,
@@ -106,6 +124,7 @@ impl ResultRow {
             status,
             values,
             seconds,
+            cpu_seconds,
             peak_bytes,
             timeout,
             max_memory,
@@ -127,9 +146,27 @@ impl ResultRow {
         self.status == CaseStatus::Ok
     }
 
+    /// Whether it ended with a result, and that is not `unknown`.
+    pub(super) fn is_decided(&self) -> bool {
+        self.is_answered()
+            && self.text("verdict") != Some("unknown")
+            && !self.values.contains_key("reason")
+    }
+
+    /// Whether it ended in the translation that came before its command.
+    pub(super) fn is_untranslated(&self) -> bool {
+        self.values.contains_key("translate_seconds") && !self.values.contains_key("input_states")
+    }
+
     /// Whether it hit a limit that `limits` raises.
     pub(super) fn had_less_than(&self, limits: Limits) -> bool {
-        (self.status == CaseStatus::Timeout && self.timeout < limits.timeout)
+        let (had, has) = match self.is_untranslated() {
+            true => {
+                (self.quantity("translate_timeout").unwrap_or(self.timeout), limits.preparation())
+            }
+            false => (self.timeout, limits.timeout),
+        };
+        (self.status == CaseStatus::Timeout && had < has)
             || (self.status == CaseStatus::Memory && self.max_memory < limits.max_memory)
     }
 

@@ -1,12 +1,12 @@
 //! Runs the cases that a folder still lacks.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::mpsc;
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread;
 
 use slimaut::Error;
 
+use super::case::{CaseRunner, SharedWork};
 use super::folder::{Folder, Results};
 use super::plan::{ExperimentCase, ExperimentPlan};
 use super::row::{CaseStatus, ResultRow};
@@ -17,7 +17,8 @@ use super::worker::Worker;
 pub struct CaseSchedule<'a> {
     seed: u64,
     selected: Vec<ExperimentCase<'a>>,
-    open: Vec<ExperimentCase<'a>>,
+    /// Each with whether it has a row already.
+    open: Vec<(ExperimentCase<'a>, bool)>,
     known: BTreeMap<usize, ResultRow>,
     /// How many open cases have a row with no answer.
     pub repeated: usize,
@@ -46,8 +47,9 @@ impl<'a> CaseSchedule<'a> {
                     || !(retry || row.had_less_than(case.group.limits))
             };
             if !known.get(&case.index).is_some_and(is_settled) {
-                repeated += usize::from(known.remove(&case.index).is_some());
-                open.push(case);
+                let has_row = known.remove(&case.index).is_some();
+                repeated += usize::from(has_row);
+                open.push((case, has_row));
             }
         }
         Self { seed: plan.seed, selected, open, known, repeated }
@@ -71,13 +73,26 @@ pub fn run(
     mut observe: impl FnMut(RunEvent<'_>),
 ) -> Result<(), Error> {
     let CaseSchedule { seed, selected, open, mut known, .. } = schedule;
-    let (next, open, mut journal) = (&AtomicUsize::new(0), &open, folder.journal());
+    let (jobs, mut journal) = (jobs.min(open.len()), folder.journal());
+    // The cases of one input follow each other, and what they share ends with the last of them.
+    let inputs = open.chunk_by(|(one, _), (next, _)| have_same_input(one, next));
+    let queue = &Mutex::new(inputs.flat_map(|cases| {
+        let shared = Arc::new(SharedWork::default());
+        cases.iter().map(move |&(case, is_repeated)| CaseRunner {
+            case,
+            is_repeated,
+            seed,
+            worker,
+            shared: shared.clone(),
+        })
+    }));
+    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
     thread::scope(|scope| {
         let (sender, rows) = mpsc::channel();
-        for sender in std::iter::repeat_n(sender, jobs.min(open.len())) {
+        for sender in std::iter::repeat_n(sender, jobs) {
             scope.spawn(move || {
-                while let Some(case) = open.get(next.fetch_add(1, Relaxed))
-                    && sender.send(worker.row(case, seed)).is_ok()
+                while let Some(runner) = next()
+                    && sender.send(runner.row()).is_ok()
                 {}
             });
         }
@@ -94,4 +109,10 @@ pub fn run(
         }
         Ok(())
     })
+}
+
+/// An input is listed once for each of its random queries, so its place does not tell.
+fn have_same_input(one: &ExperimentCase<'_>, other: &ExperimentCase<'_>) -> bool {
+    std::ptr::eq(one.group, other.group)
+        && (one.subject.size, one.subject.number) == (other.subject.size, other.subject.number)
 }

@@ -4,6 +4,7 @@
 //! of the inputs that they wrote. The text that slimaut made from those is no part of that, as a
 //! later release may make another. A folder keeps the text that it was started with.
 
+use super::draw::is_drawn;
 use super::plan::{
     CaseGroup, CaseInput, CaseSubject, ExperimentCase, ExperimentPlan, FAMILY_SIZE, FORMULA_SIZE,
     PageLayout,
@@ -47,12 +48,12 @@ impl ExperimentPlan {
         (self.cases().zip(other.cases()))
             .find_map(|(ours, theirs)| case_difference(self.layout, ours, theirs))
             .or_else(|| (ours != theirs).then(|| format!("it has {ours} cases, not {theirs}")))
-            .or_else(|| self.groups.iter().zip(&other.groups).find_map(alphabet_difference))
+            .or_else(|| self.groups.iter().zip(&other.groups).find_map(group_difference))
     }
 
     /// For two plans of one experiment, the first case for which they drew different formulas.
     pub(super) fn other_draw(&self, other: &Self) -> Option<String> {
-        let mut cases = self.cases().zip(other.cases());
+        let mut cases = self.cases().zip(other.cases()).filter(|(ours, _)| is_drawn(ours.subject));
         cases.find(|(ours, theirs)| ours.names() != theirs.names()).map(other_label)
     }
 
@@ -75,11 +76,11 @@ fn case_difference(
 ) -> Option<String> {
     let has = |what| Some(format!("its case {} (`{:.200}`) has {what}", ours.index, ours.label()));
     let origin = |case: ExperimentCase<'_>| layout.origin(case.group);
-    let is_drawn = origin(ours) == InputMaker::Drawn && origin(theirs) == InputMaker::Drawn;
+    let is_random = origin(ours) == InputMaker::Drawn && origin(theirs) == InputMaker::Drawn;
     let identity = |case: ExperimentCase<'_>| {
         let ([group, name, variant], CaseSubject { size, number, .. }) =
             (case.names(), case.subject);
-        let subject = if is_drawn { format!("{size:?} {number}") } else { name.to_owned() };
+        let subject = if is_random { format!("{size:?} {number}") } else { name.to_owned() };
         [group.to_owned(), subject, variant.to_owned()]
     };
     let is_given = origin(ours) == InputMaker::Given || origin(ours) != origin(theirs);
@@ -98,14 +99,21 @@ fn other_label((ours, theirs): (ExperimentCase<'_>, ExperimentCase<'_>)) -> Stri
     format!("its case {} is `{:.200}`, not `{:.200}`", ours.index, ours.label(), theirs.label())
 }
 
-fn alphabet_difference((ours, theirs): (&CaseGroup, &CaseGroup)) -> Option<String> {
+fn group_difference((ours, theirs): (&CaseGroup, &CaseGroup)) -> Option<String> {
+    let has = |what| format!("its group `{:.200}` has {what}", ours.name);
+    if ours.settings.model != theirs.settings.model {
+        return Some(has("another model, or other constants"));
+    }
+    if ours.settings != theirs.settings {
+        return Some(has("other settings"));
+    }
     let agree = match (ours.propositions, theirs.propositions) {
         (Some(ours), Some(theirs)) => ours == theirs,
         (None, Some(count)) => may_be_drawn_over(ours, count),
         (Some(count), None) => may_be_drawn_over(theirs, count),
         (None, None) => true,
     };
-    (!agree).then(|| format!("its group `{:.200}` has another number of propositions", ours.name))
+    (!agree).then(|| has("another number of propositions"))
 }
 
 /// For a group that does not record its number of propositions: its formulas name `p0`, `p1`, ….

@@ -10,6 +10,7 @@ use slimaut::Error;
 
 const PLOT_SIZE: (u32, u32) = (620, 400);
 const LEGEND_WIDTH: u32 = 200;
+const LEGEND_PITCH: u32 = 22;
 const LEGEND_CHARACTERS: usize = 24;
 const TITLE_CHARACTERS: usize = 70;
 const FONT: &str = "sans-serif";
@@ -22,6 +23,16 @@ const COLOURS: [RGBColor; 7] = [
     RGBColor(230, 159, 0),
     RGBColor(86, 180, 233),
     RGBColor(0, 0, 0),
+];
+
+/// The outlines of dots, which tell the series apart in black and white too. The first
+/// series has circles.
+const SHAPES: [&[(i32, i32)]; 5] = [
+    &[],
+    &[(0, -5), (5, 3), (-5, 3)],
+    &[(-3, -3), (3, -3), (3, 3), (-3, 3)],
+    &[(0, 5), (5, -3), (-5, -3)],
+    &[(0, -5), (4, 0), (0, 5), (-4, 0)],
 ];
 
 #[derive(Clone, Debug, Default)]
@@ -48,6 +59,8 @@ pub(crate) struct Series {
     pub line: Vec<(f64, f64)>,
     /// Drawn as dots.
     pub dots: Vec<(f64, f64)>,
+    /// Drawn as crosses.
+    pub crosses: Vec<(f64, f64)>,
     /// A shaded band, as `(x, low, high)`.
     pub band: Vec<(f64, f64, f64)>,
     /// Whether its line is grey and dashed, to compare the others with.
@@ -55,6 +68,11 @@ pub(crate) struct Series {
 }
 
 impl Series {
+    /// Those of its line, dots and crosses.
+    pub fn points(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.line.iter().chain(&self.dots).chain(&self.crosses).copied()
+    }
+
     fn outline(&self) -> impl Iterator<Item = (f64, f64)> {
         let lows = self.band.iter().map(|&(x, low, _)| (x, low));
         lows.chain(self.band.iter().rev().map(|&(x, _, high)| (x, high)))
@@ -65,6 +83,8 @@ impl Series {
 struct AxisScale {
     log: bool,
     range: Range<f64>,
+    /// Whether its values are counts, which get no marks between them.
+    is_whole: bool,
 }
 
 impl Axis {
@@ -74,7 +94,9 @@ impl Axis {
 
     fn scale(&self, values: impl Iterator<Item = f64>) -> AxisScale {
         let shown = values.chain(self.includes.iter().copied()).filter(|&value| self.shows(value));
-        let places = shown.map(|value| if self.log { value.log10() } else { value });
+        let shown: Vec<f64> = shown.collect();
+        let is_whole = shown.iter().all(|it| it.fract() == 0.0) && shown.iter().any(|&it| it > 1.0);
+        let places = shown.into_iter().map(|value| if self.log { value.log10() } else { value });
         let (low, high) = places
             .map(|place| (place, place))
             .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
@@ -85,7 +107,7 @@ impl Axis {
             (high.abs() * 0.1).max(0.5)
         };
         let value = |place: f64| if self.log { 10_f64.powf(place) } else { place };
-        AxisScale { log: self.log, range: value(low - margin)..value(high + margin) }
+        AxisScale { log: self.log, range: value(low - margin)..value(high + margin), is_whole }
     }
 }
 
@@ -103,7 +125,9 @@ impl Ranged for AxisScale {
         if self.log && self.range.end > 20.0 * self.range.start {
             return LogCoord::from(self.range().log_scale()).key_points(hint);
         }
-        RangedCoordf64::from(self.range()).key_points(hint)
+        let mut marks = RangedCoordf64::from(self.range()).key_points(hint);
+        marks.retain(|mark| !self.is_whole || (mark - mark.round()).abs() < 1e-6);
+        marks
     }
 
     fn range(&self) -> Range<f64> {
@@ -144,7 +168,12 @@ impl Chart {
     fn draw(&self, svg: &mut String) -> Result<(), DrawingAreaErrorKind<std::io::Error>> {
         let shows = |&(x, y): &(f64, f64)| self.x.shows(x) && self.y.shows(y);
         let of_series = |series: &'_ Series| {
-            [series.line.clone(), series.dots.clone(), series.outline().collect()]
+            [
+                series.line.clone(),
+                series.dots.clone(),
+                series.crosses.clone(),
+                series.outline().collect(),
+            ]
         };
         let points: Vec<_> =
             self.series.iter().flat_map(of_series).flatten().filter(shows).collect();
@@ -153,8 +182,9 @@ impl Chart {
             self.y.scale(points.iter().map(|point| point.1)),
         );
 
-        let page = SVGBackend::with_string(svg, (PLOT_SIZE.0 + LEGEND_WIDTH, PLOT_SIZE.1))
-            .into_drawing_area();
+        let height = PLOT_SIZE.1.max(60 + LEGEND_PITCH * self.series.len() as u32);
+        let page =
+            SVGBackend::with_string(svg, (PLOT_SIZE.0 + LEGEND_WIDTH, height)).into_drawing_area();
         page.fill(&WHITE)?;
         let (plot, legend) = page
             .titled(&fitted(&self.title, TITLE_CHARACTERS), (FONT, 21))?
@@ -175,11 +205,11 @@ impl Chart {
             .label_style((FONT, 16))
             .draw()?;
 
-        let mut colours = COLOURS.iter().cycle();
+        let mut styles = COLOURS.iter().cycle().zip(SHAPES.into_iter().cycle());
         for (series, row) in self.series.iter().zip(0..) {
-            let colour = if series.is_reference { None } else { colours.next() }
-                .unwrap_or(&RGBColor(110, 110, 110));
-            let [line, dots, outline] = of_series(series)
+            let (colour, shape) = if series.is_reference { None } else { styles.next() }
+                .unwrap_or((&RGBColor(110, 110, 110), &[]));
+            let [line, dots, crosses, outline] = of_series(series)
                 .map(|points| points.into_iter().filter(shows).collect::<Vec<_>>());
             chart.draw_series(
                 (!outline.is_empty()).then(|| Polygon::new(outline, colour.mix(0.15))),
@@ -190,13 +220,24 @@ impl Chart {
                 chart.draw_series(LineSeries::new(line, colour.stroke_width(2)))?;
             }
             chart.draw_series(
-                dots.into_iter().map(|dot| Circle::new(dot, 3, colour.mix(0.7).filled())),
+                crosses.into_iter().map(|at| Cross::new(at, 4, colour.stroke_width(2))),
             )?;
-            let top = 18 + 22 * row;
-            legend.draw(&Rectangle::new([(0, top + 4), (16, top + 8)], colour.filled()))?;
+            let top = 18 + (LEGEND_PITCH * row) as i32;
+            legend.draw(&Rectangle::new([(0, top + 5), (18, top + 7)], colour.filled()))?;
+            let (left, upper) = legend.get_base_pixel();
+            let in_legend = (!dots.is_empty()).then_some((left + 9, upper + top + 6));
+            let fill = colour.mix(0.7).filled();
+            for (x, y) in dots.iter().map(|dot| chart.backend_coord(dot)).chain(in_legend) {
+                let corners =
+                    Vec::from_iter(shape.iter().map(|corner| (x + corner.0, y + corner.1)));
+                match shape {
+                    [] => page.draw(&Circle::new((x, y), 3, fill))?,
+                    _ => page.draw(&Polygon::new(corners, fill))?,
+                }
+            }
             legend.draw(&Text::new(
                 fitted(&series.name, LEGEND_CHARACTERS),
-                (22, top),
+                (24, top),
                 (FONT, 16),
             ))?;
         }
@@ -231,7 +272,8 @@ mod tests {
             let svg = Chart { x: log.clone(), y: log.clone(), series, ..Chart::default() }
                 .to_svg()
                 .unwrap();
-            assert_eq!(svg.matches("<circle").count(), shown);
+            let in_legend = usize::from(shown > 0);
+            assert_eq!(svg.matches("<circle").count(), shown + in_legend);
         }
     }
 }

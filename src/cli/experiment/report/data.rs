@@ -10,8 +10,8 @@ use super::document::{NOTHING, ReportTable};
 use crate::cli::experiment::folder::Results;
 
 const FIRST_COLUMNS: [&str; 7] = ["index", "group", "name", "size", "number", "variant", "status"];
-const LAST_COLUMNS: [&str; 6] =
-    ["seconds", "peak_bytes", "timeout", "max_memory", "slimaut", "error"];
+const LAST_COLUMNS: [&str; 7] =
+    ["seconds", "cpu_seconds", "peak_bytes", "timeout", "max_memory", "slimaut", "error"];
 
 /// Every row, with a column for each value that some row has. Lists, such as a learning curve, are
 /// left out.

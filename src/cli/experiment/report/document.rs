@@ -3,10 +3,12 @@
 use slimaut::Error;
 
 use super::charts::span_decades;
-use crate::cli::plot::Chart;
+use crate::cli::plot::{Chart, Series};
 
 /// A cell with nothing to say.
 pub const NOTHING: &str = "";
+/// The cell of a median where too many cases have no answer.
+const NO_MEDIAN: &str = "-";
 
 pub struct Document {
     pub title: String,
@@ -50,12 +52,11 @@ impl Section {
 
     /// Adds `chart` unless it has nothing to show.
     pub fn plot(&mut self, file: String, mut chart: Chart) -> Result<(), Error> {
-        chart.series.retain(|series| !series.line.is_empty() || !series.dots.is_empty());
-        let points =
-            || chart.series.iter().flat_map(|series| series.line.iter().chain(&series.dots));
+        chart.series.retain(|series| series.points().next().is_some());
+        let points = || chart.series.iter().flat_map(Series::points);
         span_decades(&mut chart.x, points().map(|point| point.0));
         span_decades(&mut chart.y, points().map(|point| point.1));
-        if chart.series.iter().any(|series| !series.is_reference) {
+        if !chart.series.is_empty() {
             self.plots.push(Plot { file, svg: chart.to_svg()? });
         }
         Ok(())
@@ -67,12 +68,19 @@ impl ReportTable {
         Self { caption: caption.to_owned(), header: cells(header), ..Self::default() }
     }
 
+    pub fn printed(
+        caption: &str,
+        header: impl IntoIterator<Item = impl ToString>,
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) -> Self {
+        Self { rows: rows.into_iter().collect(), is_printed: true, ..Self::new(caption, header) }
+    }
+
     /// Whether a column holds only numbers, which then line up on the right.
     pub fn is_numeric(&self, column: usize) -> bool {
-        self.rows
-            .iter()
-            .filter_map(|row| row.get(column))
-            .all(|cell| cell.is_empty() || cell.parse::<f64>().is_ok())
+        self.rows.iter().filter_map(|row| row.get(column)).all(|cell| {
+            [NOTHING, NO_MEDIAN].contains(&cell.as_str()) || cell.parse::<f64>().is_ok()
+        })
     }
 
     fn to_text(&self) -> String {
@@ -95,7 +103,9 @@ impl ReportTable {
         };
         let line =
             |line: &Vec<String>| line.iter().zip(&columns).map(cell).collect::<Vec<_>>().join("  ");
-        lines().map(|cells| printable(line(cells).trim_end()) + "\n").collect()
+        let caption = Some(self.caption.clone()).filter(|caption| !caption.is_empty());
+        let lines = caption.into_iter().chain(lines().map(line));
+        lines.map(|line| printable(line.trim_end()) + "\n").collect()
     }
 }
 
@@ -131,6 +141,15 @@ pub fn short(value: f64) -> String {
         format!("{value:.0}")
     } else {
         format!("{value:.*}", (2.0 - value.log10().floor()).clamp(0.0, 6.0) as usize)
+    }
+}
+
+/// A median that is infinite where too many cases have no answer.
+pub fn median_cell(median: Option<f64>) -> String {
+    match median {
+        Some(value) if value.is_finite() => short(value),
+        Some(_) => NO_MEDIAN.to_owned(),
+        None => NOTHING.to_owned(),
     }
 }
 

@@ -2,14 +2,31 @@
 
 use std::cmp::Ordering;
 
+use serde_json::{Value, json};
 use slimaut::{Engine, Error};
 
-use super::charts::{axis, reference};
+use super::charts::scatter;
 use super::document::{NOTHING, ReportTable, Section, cells};
 use super::grid::{Line, ResultGrid};
-use crate::cli::experiment::plan::CaseTask;
+use super::measures::{Measure, name_without_engine};
+use crate::cli::experiment::plan::Variant;
 use crate::cli::experiment::row::ResultRow;
-use crate::cli::plot::{Chart, Series};
+use crate::cli::plot::Series;
+
+/// A lead of less than this share of the time, or of these seconds, is within the noise.
+const LEAST_LEAD: (f64, f64) = (0.1, 1e-4);
+const NOTE: &str = "An engine leads on an input if it answers alone, or sooner by a tenth and by \
+    0.1 ms. There is no contest where an engine had no part in its variant's answer, as for the \
+    verdict det, or where there is no automaton. An engine leads from a size on if it leads more \
+    often than the other at that size and at every larger one with a lead.";
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Contest {
+    Led(Engine),
+    Tie,
+    Unanswered,
+    NotHeld,
+}
 
 /// Two variants of a group that differ only in the engine.
 struct EngineComparison<'a> {
@@ -28,69 +45,65 @@ pub fn section(grids: &[ResultGrid<'_>]) -> Result<Section, Error> {
     if comparisons.is_empty() {
         return Ok(section);
     }
-    section.notes.push(
-        "An engine leads on an input if it answers sooner, or alone. It leads from a size on if it \
-         leads on most inputs of that size and of every larger one that an engine answers. A case \
-         with no answer is drawn at the time when it stopped."
-            .to_owned(),
-    );
+    section.notes.push(NOTE.to_owned());
     let header =
-        ["group", "explicit leads", "symbolic leads", "no answer", "answers differ", "crossing"];
-    section.tables.push(ReportTable {
-        rows: comparisons.iter().map(EngineComparison::summary).collect(),
-        is_printed: true,
-        ..ReportTable::new("", header)
-    });
+        "group,explicit leads,symbolic leads,tie,no answer,no contest,answers differ,crossing";
+    let rows = comparisons.iter().map(EngineComparison::summary);
+    section.tables.push(ReportTable::printed("", header.split(','), rows));
 
-    let times = |comparison: &EngineComparison<'_>| Series {
-        name: comparison.name.clone(),
-        dots: comparison
-            .pairs()
-            .map(|[explicit, symbolic]| (explicit.seconds, symbolic.seconds))
-            .collect(),
-        ..Series::default()
+    let times = |comparison: &EngineComparison<'_>| {
+        let held = comparison.pairs().filter(|&pair| contest(pair) != Contest::NotHeld);
+        let time = |row| Measure::Time.of(comparison.grid, row);
+        let dots = held.filter_map(|[explicit, symbolic]| time(explicit).zip(time(symbolic)));
+        Series { name: comparison.name.clone(), dots: dots.collect(), ..Series::default() }
     };
-    let mut series: Vec<_> = comparisons.iter().map(times).collect();
-    let all = || {
-        series
-            .iter()
-            .flat_map(|series| &series.dots)
-            .flat_map(|&(x, y)| [x, y])
-            .filter(|&time| time > 0.0)
-    };
-    let ends = [all().reduce(f64::min), all().reduce(f64::max)];
-    series.push(reference(
-        "equal time",
-        ends.into_iter().flatten().map(|time| (time, time)).collect(),
-    ));
-    let (x, y) = (axis("explicit engine, seconds", true), axis("symbolic engine, seconds", true));
-    section.plot(
-        "engines".to_owned(),
-        Chart { title: "Below the line, BDDs are faster".to_owned(), x, y, series },
-    )?;
+    let limit = comparisons.iter().filter_map(|it| it.grid.time_limit()).reduce(f64::max);
+    let labels = ["explicit", "symbolic"].map(|engine| format!("{engine} engine, seconds"));
+    let title = "Below the diagonal, the symbolic engine is faster".to_owned();
+    let chart = scatter(title, labels, comparisons.iter().map(times).collect(), limit);
+    section.plot("engines".to_owned(), chart)?;
     Ok(section)
 }
 
 fn comparisons<'a>(grid: &'a ResultGrid<'a>) -> Vec<EngineComparison<'a>> {
     let on = |engine: Engine| {
-        let tasks = grid.group.variants.iter().map(|variant| &variant.task).enumerate();
-        tasks.filter(move |(_, task)| task.engine() == Some(engine.name()))
+        let variants = grid.group.variants.iter().enumerate();
+        variants.filter(move |(_, variant)| variant.task.engine() == Some(engine.name()))
     };
-    let comparison = |(explicit, task): (usize, &CaseTask)| {
-        let (symbolic, _) = on(Engine::Symbolic).find(|(_, other)| other.kind() == task.kind())?;
-        let kind = task.kind().filter(|_| on(Engine::Explicit).count() > 1);
-        let name = kind
-            .map_or_else(|| grid.group.name.clone(), |kind| format!("{}, {kind}", grid.group.name));
+    let all_but_engine = |variant: &Variant| {
+        let mut task = json!(variant.task);
+        task["engine"] = Value::Null;
+        (task, variant.translator.clone())
+    };
+    let comparison = |(explicit, variant): (usize, &Variant)| {
+        let (symbolic, _) =
+            on(Engine::Symbolic).find(|it| all_but_engine(it.1) == all_but_engine(variant))?;
+        let (group, rest) = (&grid.group.name, name_without_engine(variant));
+        let name = rest.map_or_else(|| group.clone(), |rest| format!("{group}, {rest}"));
         Some(EngineComparison { name, grid, variants: [explicit, symbolic] })
     };
     on(Engine::Explicit).filter_map(comparison).collect()
 }
 
-/// `None` if neither answers.
-fn leader([explicit, symbolic]: [&ResultRow; 2]) -> Option<Engine> {
-    let time = |row: &ResultRow| if row.is_answered() { row.seconds } else { f64::INFINITY };
-    let leader = if time(symbolic) < time(explicit) { Engine::Symbolic } else { Engine::Explicit };
-    (explicit.is_answered() || symbolic.is_answered()).then_some(leader)
+fn contest([explicit, symbolic]: [&ResultRow; 2]) -> Contest {
+    let has_not_run = |(row, engine): (&ResultRow, Engine)| {
+        let is_others = row.is_decided() && row.text("engine") != Some(engine.name());
+        let is_bad_input = row.status.is_fault() && !row.values.contains_key("input_states");
+        is_others || is_bad_input || row.is_untranslated() || row.text("method") == Some("det")
+    };
+    if [(explicit, Engine::Explicit), (symbolic, Engine::Symbolic)].into_iter().any(has_not_run) {
+        return Contest::NotHeld;
+    }
+    let time = |row: &ResultRow| if row.is_decided() { row.seconds } else { f64::INFINITY };
+    let leads = |one, other| {
+        time(one) < (1.0 - LEAST_LEAD.0) * time(other) && time(one) + LEAST_LEAD.1 < time(other)
+    };
+    match (leads(explicit, symbolic), leads(symbolic, explicit)) {
+        (true, _) => Contest::Led(Engine::Explicit),
+        (_, true) => Contest::Led(Engine::Symbolic),
+        _ if explicit.is_decided() => Contest::Tie,
+        _ => Contest::Unanswered,
+    }
 }
 
 /// The leader at the largest sizes, and since which size. `leaders` rises in size, with `None` for
@@ -99,16 +112,13 @@ fn crossing(leaders: &[(usize, Option<Engine>)]) -> String {
     let Some(&(_, Some(last))) = leaders.last() else { return NOTHING.to_owned() };
     match leaders.iter().rposition(|&(_, leader)| leader != Some(last)) {
         Some(before) => format!("{last} leads from size {} on", leaders[before + 1].0),
-        None => format!("none: {last} leads at every size"),
+        None => format!("none: only {last} leads"),
     }
 }
 
 impl<'a> EngineComparison<'a> {
     fn pair(&self, line: &Line<'a>) -> Option<[&'a ResultRow; 2]> {
-        let pair = [line[self.variants[0]]?, line[self.variants[1]]?];
-        // Where the input was bad or its translation failed, no engine ran.
-        let has_run = |row: &&ResultRow| row.values.contains_key("input_states");
-        pair.iter().any(has_run).then_some(pair)
+        Some([line[self.variants[0]]?, line[self.variants[1]]?])
     }
 
     fn pairs(&self) -> impl Iterator<Item = [&'a ResultRow; 2]> {
@@ -116,28 +126,26 @@ impl<'a> EngineComparison<'a> {
     }
 
     fn summary(&self) -> Vec<String> {
-        let led_by = |engine| self.pairs().filter(|&pair| leader(pair) == engine).count();
         let differ = |[explicit, symbolic]: &[&ResultRow; 2]| {
-            let differs = |key: &&str| explicit.values.get(*key) != symbolic.values.get(*key);
-            explicit.is_answered()
-                && symbolic.is_answered()
-                && ["states", "transitions", "depth", "verdict", "matches", "word_length"]
-                    .iter()
-                    .any(differs)
+            let keys = "states transitions depth verdict matches word_length simulates";
+            let differs = |key| explicit.values.get(key) != symbolic.values.get(key);
+            explicit.is_decided() && symbolic.is_decided() && keys.split(' ').any(differs)
         };
         let at_size = |(size, lines): (usize, Vec<&Line<'a>>)| {
-            let leaders: Vec<_> =
-                lines.into_iter().filter_map(|line| leader(self.pair(line)?)).collect();
-            let symbolic = leaders.iter().filter(|&&leader| leader == Engine::Symbolic).count();
-            let leader = match (2 * symbolic).cmp(&leaders.len()) {
+            let contests = || lines.iter().filter_map(|line| self.pair(line)).map(contest);
+            let [explicit, symbolic] = [Engine::Explicit, Engine::Symbolic]
+                .map(|engine| contests().filter(|&it| it == Contest::Led(engine)).count());
+            let leader = match symbolic.cmp(&explicit) {
                 Ordering::Less => Some(Engine::Explicit),
                 Ordering::Equal => None,
                 Ordering::Greater => Some(Engine::Symbolic),
             };
-            (!leaders.is_empty()).then_some((size, leader))
+            (explicit + symbolic > 0).then_some((size, leader))
         };
         let leaders: Vec<_> = self.grid.by_size().into_iter().filter_map(at_size).collect();
-        let counts = [Some(Engine::Explicit), Some(Engine::Symbolic), None].map(led_by);
+        let [explicit, symbolic] = [Engine::Explicit, Engine::Symbolic].map(Contest::Led);
+        let counts = [explicit, symbolic, Contest::Tie, Contest::Unanswered, Contest::NotHeld]
+            .map(|wanted| self.pairs().filter(|&pair| contest(pair) == wanted).count());
         [
             cells([&self.name]),
             cells(counts),
@@ -157,7 +165,7 @@ mod tests {
         let [explicit, symbolic] = [Some(Engine::Explicit), Some(Engine::Symbolic)];
         let leaders = [(1, symbolic), (2, explicit), (3, None), (5, symbolic), (8, symbolic)];
         assert_eq!(crossing(&leaders), "symbolic leads from size 5 on");
-        assert_eq!(crossing(&leaders[3..]), "none: symbolic leads at every size");
+        assert_eq!(crossing(&leaders[3..]), "none: only symbolic leads");
         assert_eq!(crossing(&leaders[..3]), "");
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::cli::experiment::folder::Results;
 use crate::cli::experiment::plan::{CaseGroup, ExperimentPlan};
-use crate::cli::experiment::row::ResultRow;
+use crate::cli::experiment::row::{CaseStatus, ResultRow};
 
 /// The rows of one subject, by variant. A case that has not run has none.
 pub type Line<'a> = Vec<Option<&'a ResultRow>>;
@@ -34,6 +34,32 @@ impl<'a> ResultGrid<'a> {
         self.lines.iter().filter_map(move |line| *line.get(variant)?)
     }
 
+    pub fn all_rows(&self) -> impl Iterator<Item = &'a ResultRow> {
+        self.lines.iter().flatten().flatten().copied()
+    }
+
+    /// The time of a row that can be set beside those of the other variants.
+    pub fn seconds(&self, row: &ResultRow) -> f64 {
+        self.comparable(row, row.seconds, row.quantity("translate_seconds"))
+    }
+
+    pub fn cpu_seconds(&self, row: &ResultRow) -> Option<f64> {
+        Some(self.comparable(row, row.cpu_seconds?, row.quantity("translate_cpu_seconds")))
+    }
+
+    /// The translation counts for all variants or for none.
+    fn comparable(&self, row: &ResultRow, own: f64, translation: Option<f64>) -> f64 {
+        // A row that ended in the translation has that time under both keys.
+        let own = if row.is_untranslated() { 0.0 } else { own };
+        own + translation.filter(|_| self.group.counts_translation()).unwrap_or(0.0)
+    }
+
+    /// The highest time limit that a case has hit.
+    pub fn time_limit(&self) -> Option<f64> {
+        let timeouts = self.all_rows().filter(|row| row.status == CaseStatus::Timeout);
+        timeouts.map(|row| row.timeout).reduce(f64::max)
+    }
+
     pub fn answers(&self, variant: usize) -> impl Iterator<Item = &'a ResultRow> {
         self.rows(variant).filter(|row| row.is_answered())
     }
@@ -47,26 +73,5 @@ impl<'a> ResultGrid<'a> {
             }
         }
         sizes
-    }
-}
-
-/// The lower median. A case with no answer counts as above all the others, as leaving it out would
-/// flatter whoever gives up most; so there is no median where most have none.
-pub fn median(values: impl IntoIterator<Item = Option<f64>>) -> Option<f64> {
-    let mut values: Vec<f64> =
-        values.into_iter().map(|value| value.unwrap_or(f64::INFINITY)).collect();
-    values.sort_by(f64::total_cmp);
-    values.get(values.len().saturating_sub(1) / 2).copied().filter(|value| value.is_finite())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::median;
-
-    #[test]
-    fn a_case_with_no_answer_raises_the_median() {
-        assert_eq!(median([Some(3.0), None, Some(1.0)]), Some(3.0));
-        assert_eq!(median([None, None, Some(1.0)]), None);
-        assert_eq!(median([]), None);
     }
 }

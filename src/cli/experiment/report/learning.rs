@@ -4,7 +4,8 @@ use slimaut::Error;
 use slimaut::learn::{CLOSE, Study};
 
 use super::document::{NOTHING, Plot, ReportTable, Section, cells, slug};
-use super::grid::{ResultGrid, median};
+use super::grid::ResultGrid;
+use crate::cli::experiment::median::lower_median;
 use crate::cli::experiment::plan::CaseTask;
 use crate::cli::experiment::row::ResultRow;
 use crate::cli::plot::Curves;
@@ -100,7 +101,7 @@ fn statistics(runs: &[Vec<(u64, f64)>], optimum: f64) -> Vec<String> {
         cells([runs.len()]),
         cells([Some(optimum), mean, finals().reduce(f64::min)].map(probability)),
         cells([needed().flatten().count()]),
-        vec![median(needed()).map_or(NOTHING.to_owned(), |episodes| episodes.to_string())],
+        vec![lower_median(needed()).map_or(NOTHING.to_owned(), |episodes| episodes.to_string())],
     ]
     .concat()
 }

@@ -1,15 +1,18 @@
 //! The files that are derived from a folder's plan and journal.
 
+mod bands;
 mod bars;
 mod charts;
 mod data;
 mod document;
 mod engines;
 mod grid;
+mod latex;
 mod learning;
+mod measures;
 mod page;
+mod pairs;
 mod paper;
-mod queries;
 mod sweep;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -21,7 +24,7 @@ use slimaut::files::write_whole;
 use self::document::Document;
 use self::grid::ResultGrid;
 use super::folder::{Folder, Results};
-use super::outputs::{PAGE, PLOTS, ROWS_CSV, ROWS_JSON, SUMMARY_CSV};
+use super::outputs::{PAGE, PLOTS, ROWS_CSV, ROWS_JSON, SUMMARY_CSV, SUMMARY_TEX};
 use super::plan::{ExperimentPlan, PageLayout};
 use super::row::ResultRow;
 
@@ -48,6 +51,7 @@ fn write(folder: &Folder, document: &Document, results: &Results) -> Result<(), 
     })?;
     write_whole(path.join(ROWS_CSV), |file| data::write_csv(&data::rows_table(results), file))?;
     write_whole(path.join(SUMMARY_CSV), |file| data::write_csv(&document.summary, file))?;
+    write_whole(path.join(SUMMARY_TEX), |file| latex::write(document, file))?;
     fs::create_dir_all(&plots).map_err(|cause| Error::io(&plots, cause))?;
     for plot in document.sections.iter().flat_map(|section| &section.plots) {
         write_whole(plots.join(format!("{}.svg", plot.file)), |file| {
@@ -59,12 +63,15 @@ fn write(folder: &Folder, document: &Document, results: &Results) -> Result<(), 
 
 fn document(plan: &ExperimentPlan, results: &Results) -> Result<Document, Error> {
     let grids = ResultGrid::all(plan, results);
-    let (summary, sections) = match plan.layout {
+    let (summary, mut sections) = match plan.layout {
         PageLayout::Paper => paper::report(&grids)?,
         PageLayout::Sweep => sweep::report(&grids)?,
         PageLayout::Learning => learning::report(&grids)?,
     };
-    let sections = sections.into_iter().filter(|section| !section.is_empty()).collect();
+    for section in &mut sections {
+        section.tables.retain(|table| !table.rows.is_empty());
+    }
+    sections.retain(|section| !section.is_empty());
     Ok(Document { title: plan.name.clone(), status: status(plan, results), summary, sections })
 }
 

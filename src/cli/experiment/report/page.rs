@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use super::data::rows_table;
 use super::document::{Document, ReportTable, printable};
 use crate::cli::experiment::folder::Results;
-use crate::cli::experiment::outputs::{PLOTS, ROWS_CSV, ROWS_JSON, SUMMARY_CSV};
+use crate::cli::experiment::outputs::{PLOTS, ROWS_CSV, ROWS_JSON, SUMMARY_CSV, SUMMARY_TEX};
 
 /// The page lists this many cases, as a longer table makes it slow to open.
 const LISTED_CASES: usize = 5000;
@@ -46,7 +46,7 @@ pub fn write(document: &Document, results: &Results, page: &mut dyn Write) -> io
     writeln!(
         page,
         "</details>\n<p class=\"aside\">The same folder has {ROWS_CSV}, {ROWS_JSON}, \
-         {SUMMARY_CSV}, and the plots in {PLOTS}/.</p>\n</body>\n</html>",
+         {SUMMARY_CSV}, {SUMMARY_TEX}, and the plots in {PLOTS}/.</p>\n</body>\n</html>",
     )
 }
 

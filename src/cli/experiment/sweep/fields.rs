@@ -1,5 +1,6 @@
 //! The keys and values of a TOML table, with errors that point at them.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use slimaut::{Error, Source};
@@ -10,7 +11,7 @@ use toml::de::{DeTable, DeValue};
 #[derive(Clone, Copy)]
 pub struct Field<'a> {
     pub source: &'a Source,
-    key: &'a str,
+    pub key: &'a str,
     value: &'a Spanned<DeValue<'a>>,
 }
 
@@ -18,7 +19,9 @@ pub struct Field<'a> {
 pub struct Fields<'a> {
     source: &'a Source,
     span: Range<usize>,
-    left: Vec<(Range<usize>, Field<'a>)>,
+    /// Each with the place of its key.
+    all: Vec<(Range<usize>, Field<'a>)>,
+    taken: Vec<bool>,
 }
 
 /// People write `max_memory` for `max-memory`, and `engine` for a list of one.
@@ -29,6 +32,16 @@ fn is_same_key(written: &str, key: &str) -> bool {
     plain(written) == plain(key)
 }
 
+/// The values of `table` in the order written, each with the place of its key.
+fn entries<'a>(source: &'a Source, table: &'a DeTable<'a>) -> Vec<(Range<usize>, Field<'a>)> {
+    let mut all: Vec<_> = table
+        .iter()
+        .map(|(key, value)| (key.span(), Field { source, key: key.get_ref(), value }))
+        .collect();
+    all.sort_by_key(|(span, _)| span.start);
+    all
+}
+
 impl<'a> Fields<'a> {
     /// Fails on a key that is not among `known`.
     pub fn new(
@@ -37,12 +50,8 @@ impl<'a> Fields<'a> {
         span: Range<usize>,
         known: &[&str],
     ) -> Result<Self, Error> {
-        let mut left: Vec<_> = table
-            .iter()
-            .map(|(key, value)| (key.span(), Field { source, key: key.get_ref(), value }))
-            .collect();
-        left.sort_by_key(|(span, _)| span.start);
-        for (place, (span, Field { key, .. })) in left.iter().enumerate() {
+        let all = entries(source, table);
+        for (place, (span, Field { key, .. })) in all.iter().enumerate() {
             let message = if !known.iter().any(|known| is_same_key(key, known)) {
                 format!(
                     "unknown key `{}`; the keys here are {}",
@@ -50,7 +59,7 @@ impl<'a> Fields<'a> {
                     known.join(", ")
                 )
             } else if let Some((_, earlier)) =
-                left[..place].iter().find(|(_, earlier)| is_same_key(key, earlier.key))
+                all[..place].iter().find(|(_, earlier)| is_same_key(key, earlier.key))
             {
                 format!("`{key}` repeats `{}`", earlier.key)
             } else {
@@ -58,12 +67,21 @@ impl<'a> Fields<'a> {
             };
             return Err(source.error(span.clone(), message).into());
         }
-        Ok(Self { source, span, left })
+        Ok(Self { source, span, taken: vec![false; all.len()], all })
     }
 
     pub fn take(&mut self, key: &str) -> Option<Field<'a>> {
-        let place = self.left.iter().position(|(_, field)| is_same_key(field.key, key))?;
-        Some(self.left.remove(place).1)
+        let place = self.all.iter().position(|(_, field)| is_same_key(field.key, key))?;
+        self.taken[place] = true;
+        Some(self.all[place].1)
+    }
+
+    /// A key that is false unless it is there.
+    pub fn flag(&mut self, key: &str) -> Result<bool, Error> {
+        let read = |field: Field<'_>| {
+            field.value.get_ref().as_bool().ok_or_else(|| field.expected("true or false"))
+        };
+        Ok(self.get(key, read)?.unwrap_or(false))
     }
 
     /// The value of `key` as `read` reads it, if the key is there.
@@ -82,7 +100,8 @@ impl<'a> Fields<'a> {
 
     /// Fails on a key that nothing took, as it would have no effect.
     pub fn finish(self, context: &str) -> Result<(), Error> {
-        self.left.first().map_or(Ok(()), |(span, Field { key, .. })| {
+        let left = self.all.iter().zip(&self.taken).find(|(_, is_taken)| !**is_taken);
+        left.map_or(Ok(()), |((span, Field { key, .. }), _)| {
             Err(self
                 .source
                 .error(span.clone(), format!("`{key}` does not go with {context}"))
@@ -126,6 +145,43 @@ impl<'a> Field<'a> {
         }
     }
 
+    /// The values of a table whose keys the user names, as in `example`.
+    pub fn entries(self, example: &str) -> Result<Vec<Self>, Error> {
+        match self.value.get_ref() {
+            DeValue::Table(table) if !table.is_empty() => {
+                Ok(entries(self.source, table).into_iter().map(|(_, field)| field).collect())
+            }
+            _ => Err(self.expected(&format!("a table such as {example}"))),
+        }
+    }
+
+    /// The names and values of `{ N = 5, p = 0.1 }`, or of `"N=5,p=0.1"` as a flag takes them.
+    pub fn assignments(self, example: &str) -> Result<BTreeMap<String, String>, Error> {
+        let mut all = BTreeMap::new();
+        if let Ok(text) = self.text() {
+            for pair in text.split(',') {
+                let wrong =
+                    || self.expected(&format!("distinct names with values, as in {example}"));
+                let (name, value) = pair.split_once('=').ok_or_else(wrong)?;
+                if all.insert(name.trim().to_owned(), value.trim().to_owned()).is_some() {
+                    return Err(wrong());
+                }
+            }
+            return Ok(all);
+        }
+        for entry in self.entries(example)? {
+            let value = match entry.value.get_ref() {
+                DeValue::String(text) => text.to_string(),
+                DeValue::Integer(number) => number.to_string(),
+                DeValue::Float(number) => number.to_string(),
+                DeValue::Boolean(truth) => truth.to_string(),
+                _ => return Err(entry.expected("one value")),
+            };
+            all.insert(entry.key.to_owned(), value);
+        }
+        Ok(all)
+    }
+
     pub fn text(self) -> Result<&'a str, Error> {
         self.value.get_ref().as_str().ok_or_else(|| self.expected("text in quotes"))
     }
@@ -137,13 +193,21 @@ impl<'a> Field<'a> {
 
     /// Distinct names, in the order written.
     pub fn some_of(self, names: &[&str]) -> Result<Vec<&'a str>, Error> {
+        self.distinct(|item| item.one_of(names))
+    }
+
+    /// The items as `read` reads them, of which no two may be the same.
+    pub fn distinct<T: PartialEq + std::fmt::Display>(
+        self,
+        read: impl Fn(Self) -> Result<T, Error>,
+    ) -> Result<Vec<T>, Error> {
         let mut chosen = Vec::new();
         for item in self.items()? {
-            let name = item.one_of(names)?;
-            if chosen.contains(&name) {
-                return Err(item.error(format!("`{name}` is listed twice")));
+            let value = read(item)?;
+            if chosen.contains(&value) {
+                return Err(item.error(format!("`{value}` is listed twice")));
             }
-            chosen.push(name);
+            chosen.push(value);
         }
         Ok(chosen)
     }

@@ -1,27 +1,33 @@
 //! The inputs that one `[[sweep]]` table names.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 
 use slimaut::format::{self, Pieces, ReadOptions};
-use slimaut::generate::{Family, RandomLtl, RandomNba};
+use slimaut::generate::{Family, RandomNba};
+use slimaut::mdp::PropertyFile;
 use slimaut::{Budget, Error, Source};
 
 use super::fields::{Field, Fields};
+use super::sizes::{sizes, too_many};
+use crate::cli::experiment::draw;
 use crate::cli::experiment::plan::{
     CaseInput, CaseSubject, FAMILY_SIZE, FORMULA_SIZE, InputPlace, MAX_CASES,
 };
+use crate::cli::experiment::settings::{DrawSettings, ModelSettings};
+use crate::cli::solve::subject::counted;
 
 const INPUT_KEYS: [&str; 5] = ["family", "random", "formulas", "formula-files", "files"];
-const MAX_SIZE: u64 = 10_000_000;
 const DEFAULT_COUNT: u64 = 10;
 const NAMING_STEPS: u64 = 5_000_000;
 
 /// The subjects of one group.
+#[derive(Clone, Default)]
 pub struct SubjectList {
     pub name: String,
-    pub size_label: Option<&'static str>,
+    pub size_label: Option<String>,
     pub propositions: Option<usize>,
+    pub draw: DrawSettings,
+    pub model: Option<ModelSettings>,
     pub subjects: Vec<CaseSubject>,
 }
 
@@ -29,15 +35,20 @@ pub struct SweepInputs<'a, 'b> {
     pub sweep: &'b mut Fields<'a>,
     /// Where relative paths start.
     pub folder: &'b Path,
+    /// The names and texts of files of formulas that the binary holds.
+    pub built_in_files: &'b [(&'b str, &'b str)],
     pub seed: u64,
-    pub needs_formulas: bool,
+    /// The command or key that works on formulas alone, if there is one.
+    pub needs_formulas: Option<&'b str>,
+    /// Whether a file of formulas may be a property file.
+    pub takes_properties: bool,
     /// How many more subjects the plan can take.
     pub room: usize,
 }
 
 impl<'a> SweepInputs<'a, '_> {
-    /// The key that names the inputs, for messages, and their lists: one for each family, or else
-    /// one.
+    /// The key that names the inputs, for messages, and their lists: one for each family or number of
+    /// propositions, or else one.
     pub fn read(&mut self) -> Result<(String, Vec<SubjectList>), Error> {
         let Some((key, field)) =
             INPUT_KEYS.into_iter().find_map(|key| Some((key, self.sweep.take(key)?)))
@@ -51,8 +62,7 @@ impl<'a> SweepInputs<'a, '_> {
             "family" => self.families(field)?,
             "random" => {
                 let kind = field.one_of(&["ltl", "nba"])?;
-                let list = if kind == "ltl" { self.random_ltl()? } else { self.random_nba(field)? };
-                return Ok((format!("`random = \"{kind}\"`"), vec![list]));
+                return Ok((format!("`random = \"{kind}\"`"), self.random(kind == "ltl", field)?));
             }
             _ => vec![self.listed(key, field)?],
         };
@@ -65,39 +75,18 @@ impl<'a> SweepInputs<'a, '_> {
     }
 
     fn require_automata_allowed(&self, field: Field<'_>) -> Result<(), Error> {
-        if self.needs_formulas {
-            Err(field.error("these are automata, and `translate` takes formulas"))
-        } else {
-            Ok(())
-        }
-    }
-
-    /// The sizes in rising order, and their place in the file.
-    fn sizes(&mut self) -> Result<(Vec<usize>, Field<'a>), Error> {
-        let field = self.sweep.take("sizes");
-        let field = field.ok_or_else(|| {
-            self.sweep.error("this sweep needs `sizes`, such as [2, 4, 8] or \"1..10\"")
-        })?;
-        let mut sizes = BTreeSet::new();
-        for item in field.items()? {
-            let (first, last, step) = size_range(item)?;
-            sizes.extend(
-                (first as usize..=last as usize).step_by(step as usize).take(MAX_CASES + 1),
-            );
-            if sizes.len() > MAX_CASES {
-                return Err(too_many(item));
-            }
-        }
-        Ok((sizes.into_iter().collect(), field))
+        self.needs_formulas.map_or(Ok(()), |key| {
+            Err(field.error(format!("these are automata, and `{key}` takes formulas")))
+        })
     }
 
     fn families(&mut self, field: Field<'_>) -> Result<Vec<SubjectList>, Error> {
         let names = field.some_of(&Family::ALL.iter().map(Family::name).collect::<Vec<_>>())?;
-        let (sizes, place) = self.sizes()?;
+        let (sizes, place) = sizes(self.sweep)?;
         self.reserve(sizes.len().saturating_mul(names.len()), place)?;
         let list = |name: &str| {
             let family: Family = name.parse()?;
-            let is_automaton = !self.needs_formulas && family.automaton(1)?.is_some();
+            let is_automaton = self.needs_formulas.is_none() && family.automaton(1)?.is_some();
             let member = |&size: &usize| {
                 let input = if is_automaton {
                     family
@@ -117,9 +106,9 @@ impl<'a> SweepInputs<'a, '_> {
             subjects.reverse();
             Ok(SubjectList {
                 name: name.to_owned(),
-                size_label: Some(FAMILY_SIZE),
-                propositions: None,
+                size_label: Some(FAMILY_SIZE.to_owned()),
                 subjects,
+                ..SubjectList::default()
             })
         };
         names.into_iter().map(list).collect()
@@ -131,7 +120,7 @@ impl<'a> SweepInputs<'a, '_> {
         &mut self,
         sample: impl Fn(usize, u64) -> Result<(String, CaseInput), Error>,
     ) -> Result<Vec<CaseSubject>, Error> {
-        let (sizes, place) = self.sizes()?;
+        let (sizes, place) = sizes(self.sweep)?;
         let count = self.sweep.take("count");
         let samples = count.map_or(Ok(DEFAULT_COUNT), |count| count.whole(1, MAX_CASES as u64))?;
         self.reserve(sizes.len().saturating_mul(samples as usize), count.unwrap_or(place))?;
@@ -149,28 +138,66 @@ impl<'a> SweepInputs<'a, '_> {
             .collect()
     }
 
-    fn propositions(&mut self, default: u64, most: usize) -> Result<usize, Error> {
-        Ok(self.sweep.get("propositions", |field| field.whole(0, most as u64))?.unwrap_or(default)
-            as usize)
+    fn random(&mut self, is_ltl: bool, field: Field<'_>) -> Result<Vec<SubjectList>, Error> {
+        let (default, most) = if is_ltl { (4, slimaut::MAX_PROPOSITIONS as u64) } else { (1, 16) };
+        let counts = self.sweep.get("propositions", |it| it.distinct(|it| it.whole(0, most)))?;
+        let counts = counts.unwrap_or(vec![default]);
+        let list = |&count: &u64| {
+            let mut list = match is_ltl {
+                true => self.random_ltl(count as usize)?,
+                false => self.random_nba(count as usize, field)?,
+            };
+            if counts.len() > 1 {
+                list.name += &format!(", {}", counted(count, "proposition"));
+            }
+            Ok(list)
+        };
+        counts.iter().map(list).collect()
     }
 
-    fn random_ltl(&mut self) -> Result<SubjectList, Error> {
-        let (propositions, seed) = (self.propositions(4, slimaut::MAX_PROPOSITIONS)?, self.seed);
-        let subjects = self.samples(|size, index| {
-            let text = RandomLtl::new(propositions, size..=size)?.sample(seed, index)?.to_string();
+    fn draw_settings(&mut self, propositions: usize) -> Result<DrawSettings, Error> {
+        let mut settings = DrawSettings::default();
+        if let Some(field) = self.sweep.take("weights") {
+            for (symbol, weight) in field.assignments("{ xor = 0, U = 2 }")? {
+                let wrong = |_| field.error(format!("the weight of `{symbol}` must be a number"));
+                settings.weights.insert(symbol.clone(), weight.parse().map_err(wrong)?);
+            }
+            let sample = settings.generator(propositions, 1).and_then(|it| it.sample(0, 0));
+            sample.map_err(|cause| field.error(cause))?;
+        }
+        let least = self.sweep.get("min-states", |field| field.whole(0, u32::MAX.into()))?;
+        settings.min_states = least.unwrap_or(0) as usize;
+        settings.nondeterministic = self.sweep.flag("nondeterministic")?;
+        Ok(settings)
+    }
+
+    fn random_ltl(&mut self, propositions: usize) -> Result<SubjectList, Error> {
+        let (settings, seed) = (self.draw_settings(propositions)?, self.seed);
+        let mut subjects = self.samples(|size, index| {
+            let random = settings.generator(propositions, size)?;
+            if settings.searches() {
+                return Ok(draw::blank());
+            }
+            let text = random.sample(seed, index)?.to_string();
             Ok((text.clone(), CaseInput::Formula(text)))
         })?;
+        if let Some(wish) = self.sweep.take("min-states").or(self.sweep.take("nondeterministic")) {
+            let place = InputPlace::of(wish.source, wish.span().start);
+            subjects.iter_mut().for_each(|subject| subject.place = place.clone());
+        }
         Ok(SubjectList {
             name: "random LTL".to_owned(),
-            size_label: Some(FORMULA_SIZE),
+            size_label: Some(FORMULA_SIZE.to_owned()),
             propositions: Some(propositions),
+            draw: settings,
+            model: None,
             subjects,
         })
     }
 
-    fn random_nba(&mut self, field: Field<'_>) -> Result<SubjectList, Error> {
+    fn random_nba(&mut self, propositions: usize, field: Field<'_>) -> Result<SubjectList, Error> {
         self.require_automata_allowed(field)?;
-        let (propositions, seed) = (self.propositions(1, 16)?, self.seed);
+        let seed = self.seed;
         let mut density = |key, what, most: f64| {
             self.sweep
                 .get(key, |field| field.number(what, |density| (0.0..=most).contains(&density)))
@@ -196,9 +223,9 @@ impl<'a> SweepInputs<'a, '_> {
         })?;
         Ok(SubjectList {
             name: "random automata".to_owned(),
-            size_label: Some("states of the input"),
-            propositions: None,
+            size_label: Some("states of the input".to_owned()),
             subjects,
+            ..SubjectList::default()
         })
     }
 
@@ -215,7 +242,14 @@ impl<'a> SweepInputs<'a, '_> {
                     vec![formula(text, InputPlace::of(item.source, item.span().start + 1))]
                 }
                 "formula-files" => {
-                    formulas_in(&Source::read(self.folder.join(text)).map_err(unreadable)?)
+                    let file = match self.built_in_files.iter().find(|file| file.0 == text) {
+                        Some(&(name, contents)) => Source::new(name, contents),
+                        None => Source::read(self.folder.join(text)).map_err(unreadable)?,
+                    };
+                    match self.takes_properties && PropertyFile::recognises(file.text()) {
+                        true => properties_in(file)?,
+                        false => formulas_in(&file),
+                    }
                 }
                 _ => {
                     self.require_automata_allowed(item)?;
@@ -230,43 +264,8 @@ impl<'a> SweepInputs<'a, '_> {
         }
         subjects.iter_mut().zip(1..).for_each(|(subject, number)| subject.number = number);
         let name = if key == "files" { "automata" } else { "formulas" };
-        Ok(SubjectList { name: name.to_owned(), size_label: None, propositions: None, subjects })
+        Ok(SubjectList { name: name.to_owned(), subjects, ..SubjectList::default() })
     }
-}
-
-fn too_many(field: Field<'_>) -> Error {
-    field.error(format!("an experiment has at most {MAX_CASES} cases"))
-}
-
-/// The first size, the last and the step of `8`, `"1..10"` or `{ from = 10, to = 100, step = 10 }`.
-fn size_range(item: Field<'_>) -> Result<(u64, u64, u64), Error> {
-    let size = |field: Field<'_>| field.whole(1, MAX_SIZE);
-    let range = if item.is_table() {
-        let mut table = item.table(&["from", "to", "step"])?;
-        let step = table.get("step", size)?.unwrap_or(1);
-        table
-            .get("from", size)?
-            .zip(table.get("to", size)?)
-            .map(|(first, last)| (first, last, step))
-    } else if let Ok(text) = item.text() {
-        let (first, last) = text.split_once("..").unwrap_or((text, text));
-        first
-            .trim()
-            .parse()
-            .ok()
-            .zip(last.trim().parse().ok())
-            .map(|(first, last)| (first, last, 1))
-    } else {
-        Some((size(item)?, size(item)?, 1))
-    };
-    range.filter(|&(first, last, _)| 1 <= first && first <= last && last <= MAX_SIZE).ok_or_else(
-        || {
-            item.expected(&format!(
-            "numbers from 1 to {MAX_SIZE}, or rising ranges such as \"1..10\" or {{ from = 10, to \
-             = 100, step = 10 }}"
-        ))
-        },
-    )
 }
 
 fn formula(text: &str, place: InputPlace) -> CaseSubject {
@@ -284,6 +283,16 @@ fn formulas_in(file: &Source) -> Vec<CaseSubject> {
             formula(text, InputPlace { file: file.name().to_owned(), line, column: 1 })
         })
         .collect()
+}
+
+fn properties_in(source: Source) -> Result<Vec<CaseSubject>, Error> {
+    let (file, place) = (PropertyFile::parse(source.clone())?, InputPlace::of(&source, 0));
+    let subject = |index| {
+        let name = file.name(index).or(file.text(index)).unwrap_or_default();
+        let input = CaseInput::Property { file: source.text().to_owned(), index };
+        CaseSubject { place: place.clone(), ..CaseSubject::new(name, 0, input) }
+    };
+    Ok((0..file.len()).map(subject).collect())
 }
 
 fn automata_in(path: &Path, name: &str) -> Result<Vec<CaseSubject>, Error> {
