@@ -59,6 +59,16 @@ fn a_tool_is_a_variant_with_its_own_size_and_a_wrong_language_is_named() {
 }
 
 #[test]
+fn on_finite_traces_a_tool_gets_the_formula_as_written_and_is_not_compared() {
+    let script = "printf %s \"$1\" > given; cat wrong.hoa";
+    let lab = lab("command = 'build'\ntimeout = 600\nfinite = true", &[("dfa", script)]);
+    lab.write("sweep.toml", lab.read("sweep.toml").replace("FG a", "X[!] a"));
+    let rows = lab.run("out", &["--json"]).expect(0).json();
+    assert_eq!((&rows[1]["states"], rows[1].get("compared_with")), (&json!(1), None));
+    assert_eq!(lab.read("given"), "X[!] a");
+}
+
+#[test]
 fn a_case_that_runs_later_is_still_compared() {
     let scripts = [("late", "test -e ready && cat wrong.hoa"), ("right", "cat right.hoa")];
     let lab = lab("command = 'translate'\ntimeout = 600\nmax-states = 1", &scripts);

@@ -72,8 +72,11 @@ impl CaseRunner<'_> {
     /// The variants that each give an automaton for the formula.
     fn compared_columns(&self) -> Vec<usize> {
         let is_formula = matches!(self.case.subject.input, CaseInput::Formula(_));
-        let variants = &self.case.group.variants;
-        (0..variants.len()).filter(|&it| is_formula && variants[it].task.keeps_language()).collect()
+        let (variants, settings) = (&self.case.group.variants, &self.case.group.settings);
+        // On finite traces a tool gives a DFA for the traces, and we give an objective for paths.
+        let is_alike = |it: &Variant| it.translator.is_none() || settings.finite_flags.is_empty();
+        let is_compared = |it: &Variant| is_formula && it.task.keeps_language() && is_alike(it);
+        (0..variants.len()).filter(|&column| is_compared(&variants[column])).collect()
     }
 
     /// Its own measurement, compared with the first earlier variant that gives an automaton.

@@ -8,7 +8,7 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use slimaut::format::Pieces;
-use slimaut::ltl::{ExternalTranslator, Formula};
+use slimaut::ltl::ExternalTranslator;
 use slimaut::{Error, Limit, Source};
 use wait_timeout::ChildExt;
 
@@ -63,7 +63,7 @@ impl Tool {
     /// The text of its automaton. What it has used is left in `measured`, also if it fails.
     pub fn run(
         &self,
-        formula: &Formula,
+        formula: &str,
         limits: Limits,
         measured: &mut Measurement,
     ) -> Result<Source, Error> {
@@ -71,9 +71,8 @@ impl Tool {
         // Files, unlike pipes, never make it wait for us.
         let (mut output, mut complaints) =
             (tempfile::tempfile().map_err(failed)?, tempfile::tempfile().map_err(failed)?);
-        let text = formula.to_string();
         let filled = |word: &String| {
-            Vec::from_iter(word.split("%%").map(|part| part.replace("%f", &text))).join("%")
+            Vec::from_iter(word.split("%%").map(|part| part.replace("%f", formula))).join("%")
         };
         let mut command = Command::new(&self.program);
         command

@@ -126,8 +126,14 @@ impl Work<'_> {
     }
 
     pub fn run_tool(&mut self, command: &str) -> Result<(), Error> {
-        let (tool, formula) =
-            (Tool::find(command, Path::new(&self.request.folder))?, self.formula()?);
+        let tool = Tool::find(command, Path::new(&self.request.folder))?;
+        let formula = match &self.request.input {
+            // LTLf has operators of its own, and the tool reads `X` in its own way.
+            CaseInput::Formula(text) if !self.request.settings.finite_flags.is_empty() => {
+                text.clone()
+            }
+            _ => self.formula()?.to_string(),
+        };
         let printed = tool.run(&formula, self.request.limits, &mut self.measured);
         self.leave_clock();
         let printed = printed?;

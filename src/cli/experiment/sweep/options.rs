@@ -23,8 +23,7 @@ pub fn read(
     if commands.iter().all(|command| ["build", "translate"].contains(command)) {
         read_letters(sweep, &mut settings)?;
     }
-    if matches!(commands, ["build" | "solve"]) && variants.iter().all(|it| it.translator.is_none())
-    {
+    if matches!(commands, ["build" | "solve"]) && variants[0].translator.is_none() {
         read_finite(sweep, &mut settings)?;
     }
     let (build, most) = (&mut settings.build, u32::MAX.into());
