@@ -47,7 +47,7 @@ def test_the_study_of_settling_judges_what_its_formulas_say(monkeypatch):
     monkeypatch.syspath_prepend("python/examples")
     study = runpy.run_path("python/examples/settling.py")
     for name, (make, formula, holds) in study["TASKS"].items():
-        env = study["Run"](name, "wrapper", 0.999, 1200, 1800, 0).environment()
+        env = study["Run"](name, "wrapper", 0.99, 1200, 1800, 0).environment()
         assert (env.action_space == make().action_space) == (name != "paper")
         names, rng = sorted(set(env.automaton.propositions) - {"safe"}), np.random.default_rng(0)
         for _ in range(20):
@@ -57,6 +57,11 @@ def test_the_study_of_settling_judges_what_its_formulas_say(monkeypatch):
             labels = {it: [it in own for own in cycle] for it in ["safe", *names]}
             chain = slimaut.Model.from_arrays([[0, 1], [1, 0]], labels)
             assert slimaut.solve(chain, formula).probability == holds(cycle)
+
+
+def test_progress_teaches_the_sequence_of_goals():
+    steps_to_learn = runpy.run_path("python/examples/sequence.py")["steps_to_learn"]
+    assert steps_to_learn(0.5, 0, 0, 8000) < 8000 < steps_to_learn(0, 0, 0, 8000)
 
 
 def test_the_ways_to_install_are_requirements_with_an_extra_that_exists():
