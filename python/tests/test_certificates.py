@@ -31,7 +31,12 @@ def test_a_proof_comes_with_a_certificate_that_verifies(task):
 
 def test_there_is_none_without_a_proof_or_at_a_limit():
     assert slimaut.check(example("guess-next"), certificate=True).certificate is None
-    found = slimaut.check(example("forgiving"), methods=["sim0"], effort=6e-6, certificate=True)
+    # The least effort that proves it is too little for the certificate, which takes more.
+    checks = (
+        slimaut.check(example("forgiving"), methods=["sim0"], effort=step * 1e-6, certificate=True)
+        for step in range(1, 100)
+    )
+    found = next(check for check in checks if check.verdict != "unknown")
     assert (found.verdict, found.certificate) == ("gfm", None)
     assert found.reason.startswith("no certificate (effort limit")
 

@@ -21,6 +21,7 @@ Kind: TypeAlias = Literal[
 ]
 Reward: TypeAlias = Literal["discounted", "terminal"]
 AtEnd: TypeAlias = Literal["repeat", "lose"]
+Next: TypeAlias = Literal["strong", "weak"]
 ActionLayout: TypeAlias = Literal["flat", "multi"]
 ObservationLayout: TypeAlias = Literal["auto", "flat", "dict"]
 

@@ -56,7 +56,7 @@ class VectorLTLWrapper(VectorWrapper):
         inner_weight: float = 0.0,
         at_end: _options.AtEnd = _options.REPEAT,
         finite: bool = False,
-        next: str | None = None,
+        next: _options.Next | None = None,
         stop_when_decided: bool = True,
         actions: _options.ActionLayout = "flat",
         observations: _options.ObservationLayout = "auto",

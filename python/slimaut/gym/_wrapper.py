@@ -133,7 +133,7 @@ class LTLWrapper(gymnasium.Wrapper[Any, Any, Any, Any], gymnasium.utils.RecordCo
         inner_weight: float = 0.0,
         at_end: _options.AtEnd = _options.REPEAT,
         finite: bool = False,
-        next: str | None = None,
+        next: _options.Next | None = None,
         stop_when_decided: bool = True,
         actions: _options.ActionLayout = "flat",
         observations: _options.ObservationLayout = "auto",
