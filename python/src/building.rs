@@ -57,9 +57,7 @@ impl Recipe {
         options.forgiving = self.forgiving;
         options.limit_deterministic = self.limit_deterministic || dialect.is_some();
         if let Method::Construction(kind) = method {
-            if dialect.is_some() {
-                return Err(Error::Invalid(format!("`{kind}` has no ε-edges; use `best`")));
-            }
+            best::check_epsilon_edges(kind, dialect.is_some())?;
             options.check_construction(kind)?;
         }
         Ok(CheckedRecipe {

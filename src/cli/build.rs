@@ -66,9 +66,7 @@ pub fn run(args: Args, common: &Common) -> Result<Status, Error> {
     common.warn_of_engine("`build` lists the automaton that it prints");
     args.options().validate()?;
     if let Kind::Construction(kind) = args.kind {
-        if args.epsilon_edges.is_some() {
-            return Err(Error::Invalid(format!("`{kind}` has no ε-edges; use `best`")));
-        }
+        best::check_epsilon_edges(kind, args.epsilon_edges.is_some())?;
         args.options().check_construction(kind)?;
         output::warn_unless_gfm(kind);
     }

@@ -4,11 +4,10 @@
 //! of such a system is a direct simulation. With several sets it still shows language inclusion,
 //! since the duplicator can serve them in turn.
 
-use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
 use slimaut_symbolic::LetterSample;
 use slimaut_symbolic::graph::{self, Adjacency};
 
+use super::Worklist;
 use super::edges::SharedGuards;
 use crate::{Automaton, Budget, Edge, Guard, Limit, StateId};
 
@@ -74,11 +73,10 @@ impl Layered {
 
     /// Its distinct guards, and the number of that of each move in turn.
     pub(super) fn guards(&self) -> (Vec<&Guard>, Vec<u32>) {
-        let mut distinct = IndexSet::<&Guard, FxBuildHasher>::default();
-        let numbers =
-            self.moves.iter().flatten().map(|it| distinct.insert_full(&it.guard).0 as u32);
+        let mut distinct = Worklist::default();
+        let numbers = self.moves.iter().flatten().map(|it| distinct.number(&it.guard) as u32);
         let numbers = numbers.collect();
-        (distinct.into_iter().collect(), numbers)
+        (distinct.keys().copied().collect(), numbers)
     }
 
     /// The system on a sample of its letters, where each guard is one word. Fewer letters only

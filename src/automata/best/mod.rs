@@ -153,6 +153,18 @@ pub fn for_finite(
     Ok(vouch_for(GfmCandidate::deterministic(task.objective(letters, budget)?)))
 }
 
+/// Refuses the construction `kind` where ε-edges are wanted, as only the search gives those.
+///
+/// # Errors
+/// If they are.
+#[doc(hidden)]
+pub fn check_epsilon_edges(kind: Construction, are_wanted: bool) -> Result<(), Error> {
+    if are_wanted {
+        return Err(Error::Invalid(format!("`{kind}` has no ε-edges; use `best`")));
+    }
+    Ok(())
+}
+
 /// A GFM automaton with the language of `gfm`, whose only choices are ε-edges.
 ///
 /// They lead from a first part without marks to a second part, and no other edge joins the two. A

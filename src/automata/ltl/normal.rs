@@ -140,10 +140,7 @@ impl Rewriter<'_> {
         let mut rebuilt = FxHashMap::<Term, Term>::default();
         for term in self.terms.bottom_up(root, |_| false, Shape::operands) {
             self.budget.spend(2)?;
-            let shape = self.terms.shape(term).clone();
-            let unchanged = shape.operands().iter().all(|operand| rebuilt[operand] == *operand);
-            let same =
-                if unchanged { term } else { self.refuelled().with_operands(shape, &rebuilt)? };
+            let same = self.on_new_operands(term, &rebuilt)?;
             rebuilt.insert(term, change(self, same)?);
         }
         Ok(rebuilt[&root])
@@ -169,18 +166,14 @@ impl Rewriter<'_> {
         let mut simplified = FxHashMap::<Term, Term>::default();
         for term in terms {
             self.budget.spend(2)?;
-            let shape = self.terms.shape(term).clone();
             let twin = self.negations.get(&term).and_then(|it| simplified.get(it)).copied();
             let own = match twin {
                 // The negation of `a <-> b` is better written as it was than by duality.
                 Some(twin) if !(is_disjunction(self, term) && is_disjunction(self, twin)) => {
                     self.negation(twin)?
                 }
-                _ if shape.operands().iter().all(|it| simplified[it] == *it) => {
-                    simplify(self, term)?
-                }
                 _ => {
-                    let same = self.refuelled().with_operands(shape, &simplified)?;
+                    let same = self.on_new_operands(term, &simplified)?;
                     simplify(self, same)?
                 }
             };
@@ -194,6 +187,13 @@ impl Rewriter<'_> {
             simplified.insert(term, own);
         }
         Ok(simplified[&root])
+    }
+
+    /// `term` with each operand replaced. It is not rewritten again if none changes.
+    fn on_new_operands(&mut self, term: Term, new: &FxHashMap<Term, Term>) -> Result<Term, Limit> {
+        let shape = self.terms.shape(term).clone();
+        let is_unchanged = shape.operands().iter().all(|operand| new[operand] == *operand);
+        if is_unchanged { Ok(term) } else { self.refuelled().with_operands(shape, new) }
     }
 
     /// The term of `shape` with each operand replaced.

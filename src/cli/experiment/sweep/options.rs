@@ -1,7 +1,7 @@
 //! The keys that stand for flags of `build`, `translate` and `reduce`.
 
 use slimaut::format::Dialect;
-use slimaut::{Budget, Construction, Error};
+use slimaut::{Budget, Construction, Error, best};
 
 use super::fields::{Field, Fields};
 use crate::cli::experiment::plan::{CaseTask, Variant};
@@ -81,9 +81,7 @@ fn check_kinds(build: &BuildSettings, variants: &[Variant]) -> Result<(), Error>
         if let CaseTask::Build { kind } = &variant.task
             && let Ok(kind) = kind.parse::<Construction>()
         {
-            if build.epsilon_edges.is_some() {
-                return Err(Error::Invalid(format!("`{kind}` has no ε-edges; use `best`")));
-            }
+            best::check_epsilon_edges(kind, build.epsilon_edges.is_some())?;
             if build.limit_deterministic && build.reduce {
                 let cause = "may not stay limit-deterministic under `reduce`; use `best`";
                 return Err(Error::Invalid(format!("`{kind}` {cause}")));
